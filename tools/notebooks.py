@@ -1,0 +1,59 @@
+"""Run notebooks, each in a clean kernel. With --save, keep their outputs for the site."""
+
+import argparse
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def all_notebooks() -> list[Path]:
+    return sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def run(path: Path, save: bool) -> str | None:
+    """Execute one notebook, and return its error if it has one."""
+    started = time.perf_counter()
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(
+        notebook,
+        timeout=300,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        extra_arguments=["--log-level=ERROR"],
+        resources={"metadata": {"path": str(path.parent)}},
+    )
+    try:
+        client.execute()
+    except CellExecutionError as error:
+        return f"{path} failed:\n{error}"
+    if save:
+        notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
+        nbformat.write(notebook, path)
+    print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)
+    return None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", type=Path, help="default: every notebook")
+    parser.add_argument("--save", action="store_true")
+    arguments = parser.parse_args()
+    with ProcessPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        results = pool.map(partial(run, save=arguments.save), arguments.paths or all_notebooks())
+        errors = [error for error in results if error]
+    if errors:
+        sys.exit("\n".join(errors))
+
+
+if __name__ == "__main__":
+    main()

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -12,11 +13,21 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-ROOT = Path(__file__).resolve().parent.parent
+from project import ROOT
 
 
 def all_notebooks() -> list[Path]:
     return sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def drop_compile_notices(notebook: nbformat.NotebookNode) -> None:
+    """Whether a solver says that it is compiling depends on the machine's cache, not on the notebook."""
+    for cell in notebook.cells:
+        for output in list(cell.get("outputs", [])):
+            if output.get("name") == "stderr":
+                output.text = re.sub(r"(?m)^Compiling.*\n?", "", output.text)
+                if not output.text.strip():
+                    cell.outputs.remove(output)
 
 
 def run(path: Path, save: bool) -> str | None:
@@ -37,6 +48,7 @@ def run(path: Path, save: bool) -> str | None:
     except CellExecutionError as error:
         return f"{path} failed:\n{error}"
     if save:
+        drop_compile_notices(notebook)
         notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
         nbformat.write(notebook, path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)

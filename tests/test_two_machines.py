@@ -3,15 +3,15 @@ from fractions import Fraction
 from itertools import pairwise, product
 
 import numpy as np
-import oracle
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import tables, tables_with_orders
 
 import flowshop_nb as fs
+import oracle
 from flowshop_nb.two_machines import _gilmore_gomory, _gilmore_gomory_tour, gilmore_gomory, johnson
+from strategies import tables, tables_with_orders
 
 TWO = {"min_machines": 2, "max_machines": 2}
 both = pytest.mark.parametrize("method", [johnson, gilmore_gomory])

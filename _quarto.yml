@@ -30,4 +30,3 @@ format:
     theme: default
     css: styles.css
     toc: true
-    code-overflow: wrap

@@ -1,8 +1,9 @@
 """Reproduce the paper's two examples, solve a benchmark shop, and save the Gantt charts in out/."""
 
-from matplotlib.figure import Figure
+import matplotlib
 
 import flowshop_nb as fs
+from flowshop_nb._gantt import draw_gantts
 from project import ROOT
 
 # A row per job.
@@ -14,15 +15,10 @@ EXAMPLES = {
 
 def save_charts(plans: list[fs.Schedule], name: str) -> None:
     """Check the schedules, and draw them one above the other on the same time axis."""
-    figure = Figure(figsize=(9, 3.2 * len(plans)), layout="constrained")
-    axes = figure.subplots(len(plans))
-    for plan, ax in zip(plans, axes, strict=True):
+    for plan in plans:
         plan.check()
-        plan.plot(ax)
-    for ax in axes:
-        ax.set_xlim(0, max(other.get_xlim()[1] for other in axes))
     (ROOT / "out").mkdir(exist_ok=True)
-    figure.savefig(ROOT / "out" / name, dpi=130)
+    draw_gantts(plans).savefig(ROOT / "out" / name, dpi=130)
     print(f"  Charts: out/{name}\n")
 
 
@@ -51,6 +47,7 @@ def show_benchmark() -> None:
 
 
 def main() -> None:
+    matplotlib.use("Agg")  # files only: no display is needed
     for number, rule in enumerate(EXAMPLES, 1):
         show_example(number, rule)
     show_benchmark()

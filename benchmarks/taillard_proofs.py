@@ -14,6 +14,7 @@ REFERENCE = json.loads((HERE / "taillard_reference.json").read_text())
 def main() -> None:
     rows = []
     for rule in ("no-wait", "no-idle"):
+        fs.solve(fs.taillard(22), rule)  # compiles the kernels, or loads them
         for number, reference in enumerate(REFERENCE[rule], 1):
             shop = fs.taillard(number)
             best = fs.solve(shop, rule, time_limit=120)

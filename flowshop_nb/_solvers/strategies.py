@@ -5,11 +5,9 @@
 # %% auto #0
 __all__ = ['in_turns', 'no_wait', 'by_insertion', 'no_idle', 'strategy']
 
-# %% ../../nbs/solvers/12_strategies.ipynb #7a78e633
+# %% ../../nbs/solvers/12_strategies.ipynb #9573b8f3
 from collections.abc import Iterator
 from itertools import islice
-
-import numpy as np
 
 from .search import Search, Steps
 from ..rules import _demands, _Rule

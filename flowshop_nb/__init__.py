@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'RULES', 'Schedule', 'makespan', 'schedule', 'taillard', 'lower_bound',
-           'Solution', 'solve', 'gilmore_gomory', 'johnson']
+           'Solution', 'solve', 'gilmore_gomory', 'johnson', 'pair_bound']
 
-# %% ../nbs/toolkit/package.ipynb #5c0bcc49
+# %% ../nbs/toolkit/package.ipynb #ed8f14f5
+from .bounds import pair_bound
 from .errors import InputError, ScheduleError
 from .instances import Instance
 from .quick_bounds import lower_bound
@@ -17,7 +18,7 @@ from .solving import solve
 from .taillard_shops import taillard
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #19743e09
+# %% ../nbs/toolkit/package.ipynb #833500f9
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -33,4 +34,5 @@ _all_ = [
     solve,
     gilmore_gomory,
     johnson,
+    pair_bound,
 ]

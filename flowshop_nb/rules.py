@@ -75,7 +75,7 @@ _ALGORITHMS = {
 }
 RULES = tuple(_ALGORITHMS)
 
-# %% ../nbs/paper/01_rules.ipynb #d092a474
+# %% ../nbs/paper/01_rules.ipynb #6ad43832
 class _MixedRule(ABC):
     """A rule whose demands differ from link to link, or from machine to machine."""
 
@@ -89,13 +89,17 @@ class _MixedRule(ABC):
 _Rule = str | _MixedRule
 
 
+def _spelling(name: object) -> str:
+    return name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+
+
 def _checked_rule(rule: object) -> _Rule:
     """A rule's name in its usual spelling, or a mixed rule as it is."""
     if isinstance(rule, _MixedRule):
         return rule
-    if isinstance(rule, str) and (name := rule.strip().lower().replace("_", "-")) in RULES:
+    if (name := _spelling(rule)) in RULES:
         return name
-    raise InputError(f"Unknown rule {rule!r}. Choose one of: {', '.join(RULES)}.")
+    raise InputError(f"Unknown rule {rule!r}. Choose one of: {', '.join(RULES)}; or a Hybrid or MixedNoIdle.")
 
 
 def _demands(rule: _Rule, m: int) -> tuple[list[str], list[str]]:

@@ -2,6 +2,8 @@
 
 from hypothesis import strategies as st
 
+import flowshop_nb as fs
+
 
 @st.composite
 def tables(draw, max_machines=5, max_jobs=6, min_machines=1, min_jobs=1):
@@ -15,3 +17,14 @@ def tables(draw, max_machines=5, max_jobs=6, min_machines=1, min_jobs=1):
 def tables_with_orders(draw, **sizes):
     p = draw(tables(**sizes))
     return p, draw(st.permutations(range(len(p[0]))))
+
+
+@st.composite
+def mixed_rules(draw, m):
+    """A Hybrid or MixedNoIdle for m machines, and the same rule as the oracle takes it."""
+    links, machines = ["classic"] * (m - 1), ["classic"] * m
+    if draw(st.booleans()):
+        links = [draw(st.sampled_from(["classic", "blocking", "no-wait"])) for _ in links]
+        return fs.Hybrid(links), (links, machines)
+    machines = [draw(st.sampled_from(["classic", "no-idle"])) for _ in machines]
+    return fs.MixedNoIdle([i for i in range(m) if machines[i] == "no-idle"]), (links, machines)

@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
-           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'pair_bound']
+           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'slow_down', 'pair_bound']
 
-# %% ../nbs/toolkit/package.ipynb #ad3fbb60
+# %% ../nbs/toolkit/package.ipynb #d6c60e96
+from .anomalies import slow_down
 from .bounds import pair_bound
 from .errors import InputError, ScheduleError
 from .hybrids import Hybrid, MixedNoIdle
@@ -19,7 +20,7 @@ from .solving import solve
 from .taillard_shops import taillard
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #87562a75
+# %% ../nbs/toolkit/package.ipynb #18ce9e73
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -37,5 +38,6 @@ _all_ = [
     solve,
     gilmore_gomory,
     johnson,
+    slow_down,
     pair_bound,
 ]

@@ -49,7 +49,7 @@ def _slow_down(p: Array) -> Array:
     first_critical = np.argmax(earliest == latest, axis=0)
     return _stretched(earliest, latest, first_critical)
 
-# %% ../nbs/paper/07_anomalies.ipynb #393f3a1c
+# %% ../nbs/paper/07_anomalies.ipynb #851e2ef6
 def slow_down(shop: Instance, rule: _Rule, order: _Order | None = None) -> Instance:
     """The shop with some times lengthened, so that an order finishes as early as slowing down can make it.
 
@@ -80,7 +80,7 @@ def slow_down(shop: Instance, rule: _Rule, order: _Order | None = None) -> Insta
     jobs, rule = _checked_order(shop, order), _checked_slowable(rule)
     ticks = shop._ticks
     # Rounding could hide a critical operation, so floats with no common unit become fractions.
-    p = ticks.p if ticks.exact else np.frompyfunc(Fraction, 1, 1)(shop.p)
+    p: Array = ticks.p if ticks.exact else np.vectorize(Fraction, otypes=[object])(shop.p)
     x = np.empty_like(p)
     x[:, jobs] = _slow_down(p[:, jobs]) if rule == "no-wait" else _slow_down(p[:, jobs].T).T
     times = ticks.times(x) if ticks.exact else x.astype(np.float64)

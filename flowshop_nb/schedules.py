@@ -65,7 +65,7 @@ def _leaves(rule: _Rule, order: list[int], start: Array, end: Array) -> Array:
             leave[i, order[:-1]] = start[i, order[1:]]
     return np.asarray(np.maximum(leave, end))
 
-# %% ../nbs/toolkit/schedules.ipynb #47dcf66a
+# %% ../nbs/toolkit/schedules.ipynb #6a1ebd95
 class Schedule(ShownAsTable):
     """Start times for every operation of a shop. `schedule` makes the earliest one for an order.
 
@@ -115,8 +115,16 @@ class Schedule(ShownAsTable):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a Gantt chart on `ax`, or on a new figure, and return the axes."""
+    def plot(self, ax: "Axes | None" = None, critical: bool = False) -> "Axes":
+        """Draw a Gantt chart on `ax`, or on a new figure, and return the axes.
+
+        With `critical=True`, a line marks a critical path. That raises an `InputError` if the start
+        times have been moved so that no such path runs through them.
+        """
+        if critical:
+            from flowshop_nb._critical_overlay import draw_critical_gantt
+
+            return draw_critical_gantt(self, ax)
         from flowshop_nb._gantt import draw_gantt
 
         return draw_gantt(self, ax)

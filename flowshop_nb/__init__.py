@@ -4,11 +4,13 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
-           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'slow_down', 'pair_bound']
+           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'slow_down', 'pair_bound',
+           'no_idle_bound', 'dominates', 'weakly_dominated', 'easy_order']
 
-# %% ../nbs/toolkit/package.ipynb #d6c60e96
+# %% ../nbs/toolkit/package.ipynb #c31e2e19
 from .anomalies import slow_down
-from .bounds import pair_bound
+from .bounds import no_idle_bound, pair_bound
+from .easy_cases import dominates, easy_order, weakly_dominated
 from .errors import InputError, ScheduleError
 from .hybrids import Hybrid, MixedNoIdle
 from .instances import Instance
@@ -20,7 +22,7 @@ from .solving import solve
 from .taillard_shops import taillard
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #18ce9e73
+# %% ../nbs/toolkit/package.ipynb #ba629380
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -40,4 +42,8 @@ _all_ = [
     johnson,
     slow_down,
     pair_bound,
+    no_idle_bound,
+    dominates,
+    weakly_dominated,
+    easy_order,
 ]

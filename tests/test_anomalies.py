@@ -11,6 +11,7 @@ from scipy.optimize import linprog
 import flowshop_nb as fs
 import oracle
 from flowshop_nb.anomalies import _earliest, _latest, _stretched, slow_down
+from flowshop_nb.networks import network
 from strategies import tables, tables_with_orders
 
 EXAMPLES = {"no-wait": [[1, 2, 3], [1, 2, 3], [5, 2, 1]], "no-idle": [[1, 3, 3], [2, 2, 2], [4, 2, 1]]}
@@ -48,6 +49,11 @@ def test_the_examples_fall_from_12_to_11(rule):
     slower = slow_down(shop, rule)
     assert slower.p.tolist() == expected.tolist()
     assert (fs.makespan(shop, rule), fs.makespan(slower, rule)) == (12, 11)
+
+
+def test_the_examples_have_the_published_critical_paths():
+    formulas = [network(fs.Instance(p), rule).formula for rule, p in EXAMPLES.items()]
+    assert formulas == ["p11 + p21 + p31 - p22 + p13 + p23 + p33", "p11 + p12 + p13 - p22 + p31 + p32 + p33"]
 
 
 @both_rules

@@ -50,7 +50,7 @@ def _best_ends(a: Array, b: Array, head: Array, tail: Array) -> Array:
                 least, best = cost, order
     return best
 
-# %% ../nbs/paper/08_bounds.ipynb #7e6caee8
+# %% ../nbs/paper/08_bounds.ipynb #ff5283bc
 def _pair_bound(p: Array, h: int, i: int) -> tuple[int, Array]:
     """Algorithm 3, repaired: the least L_hi of any order, and an order that has it."""
     (a, b), head, tail = _artificial(p, h, i), p[:h].sum(axis=0), p[i + 1 :].sum(axis=0)
@@ -61,7 +61,9 @@ def _pair_bound(p: Array, h: int, i: int) -> tuple[int, Array]:
     if head.any() and tail.any():
         order = _best_ends(a, b, head, tail)
     else:  # an end with no work outside machines h to i is left free
-        firsts, lasts = ([[j] for j in range(len(a))] if end.any() else [[]] for end in (head, tail))
+        each_job = [[j] for j in range(len(a))]
+        firsts = each_job if head.any() else [[]]
+        lasts = each_job if tail.any() else [[]]
         order = min((_pinned(a, b, first, last) for first in firsts for last in lasts), key=bound)
     return bound(order), order
 

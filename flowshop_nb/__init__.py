@@ -4,16 +4,19 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
-           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'slow_down', 'pair_bound',
-           'no_idle_bound', 'dominates', 'weakly_dominated', 'easy_order']
+           'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'Network', 'network',
+           'sensitivity', 'explore', 'slow_down', 'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated',
+           'easy_order']
 
-# %% ../nbs/toolkit/package.ipynb #c31e2e19
+# %% ../nbs/toolkit/package.ipynb #83eab359
 from .anomalies import slow_down
 from .bounds import no_idle_bound, pair_bound
 from .easy_cases import dominates, easy_order, weakly_dominated
 from .errors import InputError, ScheduleError
+from .explorer import explore
 from .hybrids import Hybrid, MixedNoIdle
 from .instances import Instance
+from .networks import Network, network, sensitivity
 from .quick_bounds import lower_bound
 from .rules import RULES
 from .schedules import Schedule, makespan, schedule
@@ -22,7 +25,7 @@ from .solving import solve
 from .taillard_shops import taillard
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #ba629380
+# %% ../nbs/toolkit/package.ipynb #db04afd7
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -40,6 +43,10 @@ _all_ = [
     solve,
     gilmore_gomory,
     johnson,
+    Network,
+    network,
+    sensitivity,
+    explore,
     slow_down,
     pair_bound,
     no_idle_bound,

@@ -5,12 +5,15 @@
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
            'taillard', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory', 'johnson', 'Network', 'network',
-           'sensitivity', 'explore', 'slow_down', 'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated',
+           'sensitivity', 'explore', 'symbolic_times', 'symbolic_makespan', 'verify_identity', 'dual', 'tsp_matrix',
+           'schedule_from_tour', 'slow_down', 'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated',
            'easy_order']
 
-# %% ../nbs/toolkit/package.ipynb #83eab359
+# %% ../nbs/toolkit/package.ipynb #e261836f
 from .anomalies import slow_down
 from .bounds import no_idle_bound, pair_bound
+from .corollary import symbolic_makespan, symbolic_times, verify_identity
+from .duality import dual
 from .easy_cases import dominates, easy_order, weakly_dominated
 from .errors import InputError, ScheduleError
 from .explorer import explore
@@ -23,9 +26,10 @@ from .schedules import Schedule, makespan, schedule
 from .solutions import Solution
 from .solving import solve
 from .taillard_shops import taillard
+from .tsp import schedule_from_tour, tsp_matrix
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #db04afd7
+# %% ../nbs/toolkit/package.ipynb #48057395
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -47,6 +51,12 @@ _all_ = [
     network,
     sensitivity,
     explore,
+    symbolic_times,
+    symbolic_makespan,
+    verify_identity,
+    dual,
+    tsp_matrix,
+    schedule_from_tour,
     slow_down,
     pair_bound,
     no_idle_bound,

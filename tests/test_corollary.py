@@ -91,6 +91,15 @@ def test_symbolic_makespans_match_the_oracle(times, rule):
     assert symbolic_makespan(p, rule).xreplace(values) == symbolic_makespan(times, rule) == expected
 
 
+@settings(max_examples=30)
+@given(tables(min_machines=4, max_machines=4, max_jobs=4))
+def test_mixed_rules_match_the_oracle(times):
+    links, machines = ["no-wait", "blocking", "classic"], ["classic", "no-idle", "no-idle", "classic"]
+    free = ["classic"] * 4
+    assert symbolic_makespan(times, fs.Hybrid(links)) == oracle.makespan(times, (links, free))
+    assert symbolic_makespan(times, fs.MixedNoIdle([1, 2])) == oracle.makespan(times, (free, machines))
+
+
 def test_numbers_and_symbols_mix():
     example_1 = symbolic_makespan([[1, 2, 3], [1, a, 3], [5, 2, 1]], "No_Wait")
     assert [example_1.xreplace({a: sp.Integer(x)}) for x in (2, 3)] == [12, 11]

@@ -24,7 +24,7 @@ from .errors import InputError
 from .networks import Arc, Network, Node, Operation, _subscript
 from .rules import _demands
 
-# %% ../nbs/toolkit/network_chart.ipynb #19f01139
+# %% ../nbs/toolkit/network_chart.ipynb #625db057
 NEGATIVE, CRITICAL = "#bd1f01", "#ffd966"
 _Point = tuple[float, float]
 
@@ -51,28 +51,35 @@ def _layout(net: Network) -> Callable[[Node], _Point]:
             link = i - 1 if role == "start" else i
             reach = 0.3 if 0 <= link < len(links) and links[link] == "classic" else 0.5
         along, across = {"start": -reach, "end": reach}.get(role, 0), sideways.get(role, 0)
+        if ladders:  # the first and last line appear only once, under their name
+            line, last = (i, len(machines) - 1) if by_machine else (k, len(net.order) - 1)
+            across = 0 if line in (0, last) else across
         return (k + along, i + across) if by_machine else (k + across, i + along)
 
     return place
 
-# %% ../nbs/toolkit/network_chart.ipynb #486906f8
+# %% ../nbs/toolkit/network_chart.ipynb #5c77bb85
 def cell_size(net: Network) -> _Point:
     """The least width and height, in inches, in which one operation can be labelled."""
     if _has_ladders(net):
-        return (0.6, 1.0) if _by_machine(net) else (1.5, 0.4)
+        return (0.7, 1.2) if _by_machine(net) else (1.8, 0.4)
     if net.kind == "node":
         return 1.0, 0.75
-    return 0.6, 0.36
+    return 0.75, 0.36
 
 
 def network_height(net: Network) -> float:
     """Inches for a network with its title and legend."""
     m, least = net.shop.n_machines, cell_size(net)[1]
-    return 1.1 + min(m * max(0.75, 1.15 * least), max(4.5, m * least), 9)
+    return 1.1 + min(m * max(0.75, least), max(4.5, m * least), 9)
+
+
+def _inches(ax: Axes) -> _Point:
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
 
 
 def _has_room(net: Network, ax: Axes, n_jobs: int) -> bool:
-    width, height = ax.bbox.size / ax.figure.dpi
+    width, height = _inches(ax)
     least_width, least_height = cell_size(net)
     return bool(width >= 0.8 * least_width * n_jobs and height >= 0.75 * least_height * net.shop.n_machines)
 
@@ -185,12 +192,14 @@ def _draw_in_outline(net: Network, ax: Axes, arcs: list[Arc], places: dict[Node,
         add(everything, color=colour, linewidth=0.5 * weight, alpha=0.3, gid=style)
         add(on_path, color=colour, linestyle=dashes, linewidth=0.5 + weight, zorder=3)
 
-# %% ../nbs/toolkit/network_chart.ipynb #ba1d0f35
+# %% ../nbs/toolkit/network_chart.ipynb #30a247e4
 def _set_up_axes(net: Network, ax: Axes, places: dict[Node, _Point], shown: range) -> None:
     x, y = zip(*places.values(), strict=True)
-    ax.set_xlim(min(*x, shown[0]) - 0.35, max(*x, shown[-1]) + 0.35)
+    ax.set_xlim(
+        min(*x, shown[0]) - 0.35, max(*x, shown[-1]) + (0.35 if shown.stop == len(net.order) else 0.7)
+    )
     ax.set_ylim(max(*y, net.shop.n_machines - 1) + 0.25, min(*y, 0) - 0.35)
-    width, height = ax.bbox.size / ax.figure.dpi
+    width, height = _inches(ax)
     jobs = shown[:: math.ceil(len(shown) * 0.45 / width)]
     machines = range(0, net.shop.n_machines, math.ceil(net.shop.n_machines * 0.16 / height))
     letters = max(5, int(12 * width / len(jobs)))
@@ -205,7 +214,7 @@ def _add_legend(net: Network, ax: Axes) -> None:
     styles = {_style(net, arc) for arc in net.arcs} - ({"work"} if net.kind == "node" else set())
     handles = [Line2D([], [], color=c, ls=ls, lw=1, label=s) for s, (c, ls) in _LINES.items() if s in styles]
     band = Patch(color=CRITICAL, label="critical path")
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
     ax.legend(handles=[*handles, band], ncols=4, fontsize=8, frameon=False, **place)
 
 # %% ../nbs/toolkit/network_chart.ipynb #d683add9

@@ -15,11 +15,12 @@ from .rules import _Rule
 from .schedules import schedule
 
 if TYPE_CHECKING:
-    from flowshop_nb._explorer_controls import Explorer
     from matplotlib.figure import Figure
 
-# %% ../nbs/toolkit/explorer.ipynb #eed8bbcc
-_WINDOW = 10
+    from flowshop_nb._explorer_controls import Explorer
+
+# %% ../nbs/toolkit/explorer.ipynb #f44c2395
+_WINDOW, _MAX_WHOLE_GANTT = 10, 50
 
 
 def explorer_figure(
@@ -33,6 +34,7 @@ def explorer_figure(
         As in `schedule`, which also lists the errors.
     around
         With more than ten jobs, the network shows the ten that are nearest to this position in the order.
+        With more than 50, so does the Gantt chart.
     """
     from flowshop_nb._chart_style import new_figure
     from flowshop_nb._critical_overlay import draw_critical_gantt
@@ -47,11 +49,15 @@ def explorer_figure(
         part.add_subplot() for part in figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     )
     first = max(0, min(around - _WINDOW // 2, shop.n_jobs - _WINDOW))
+    shown = range(shop.n_jobs)[first : first + _WINDOW]
     draw_critical_gantt(plan, above, net)
-    draw_network(net, below, shown=range(shop.n_jobs)[first : first + _WINDOW])
+    begin, end = plan.start[0, plan.order[shown[0]]], plan.end[-1, plan.order[shown[-1]]]
+    if shop.n_jobs > _MAX_WHOLE_GANTT and end > begin:
+        above.set_xlim(begin, end)
+    draw_network(net, below, shown=shown)
     return figure
 
-# %% ../nbs/toolkit/explorer.ipynb #3f069b69
+# %% ../nbs/toolkit/explorer.ipynb #356a42ba
 def explore(shop: Instance, rule: _Rule = "no-wait", order: _Order | None = None) -> "Explorer":
     """A Jupyter widget in which to change times, order and rule, and see the schedule and network follow.
 
@@ -63,7 +69,7 @@ def explore(shop: Instance, rule: _Rule = "no-wait", order: _Order | None = None
     Returns
     -------
     ipywidgets.VBox
-        Its trait `plan` is the `Schedule` on show, with the edited shop as `plan.shop`.
+        Its read-only trait `plan` is the `Schedule` on show, with the edited shop as `plan.shop`.
 
     Raises
     ------

@@ -103,10 +103,11 @@ def test_two_digit_indices_get_a_comma():
     assert network(fs.Instance([range(11)]), "classic").formula.endswith("p1,9 + p1,10 + p1,11")
 
 
+@pytest.mark.parametrize("steps_per_unit", [1, 10])
 @given(cases())
-def test_sensitivity_is_the_effect_of_a_small_increase(case):
+def test_sensitivity_is_the_effect_of_a_small_increase(steps_per_unit, case):
     p, order, rule, demands = case
-    fine = 10 * np.array(p)
+    fine = steps_per_unit * np.array(p)
     before, expected = oracle.makespan(fine, demands, order), np.zeros_like(fine)
     for cell in np.ndindex(fine.shape):
         longer = fine.copy()
@@ -116,7 +117,9 @@ def test_sensitivity_is_the_effect_of_a_small_increase(case):
     assert sensitivity(fs.Instance(np.array(p) / 10), rule, order).tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize("rule", ["no-wait", "no-idle", Hybrid(["no-wait"] * 2 + ["classic"]), MixedNoIdle([1, 2])])
+@pytest.mark.parametrize(
+    "rule", ["no-wait", "no-idle", Hybrid(["no-wait"] * 2 + ["classic"]), MixedNoIdle([1, 2])]
+)
 def test_sensitivity_where_many_paths_tie(rule):
     rng, lowering = np.random.default_rng(0), 0
     for _ in range(100):

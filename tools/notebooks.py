@@ -20,11 +20,13 @@ def all_notebooks() -> list[Path]:
     return sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 
 
-def drop_compile_notices(notebook: nbformat.NotebookNode) -> None:
-    """Whether a solver says that it is compiling depends on the machine's cache, not on the notebook."""
+def drop_passing_outputs(notebook: nbformat.NotebookNode) -> None:
+    """Drop widgets, which are dead without their kernel, and compile notices, which depend on the cache."""
     for cell in notebook.cells:
         for output in list(cell.get("outputs", [])):
-            if output.get("name") == "stderr":
+            if "application/vnd.jupyter.widget-view+json" in output.get("data", {}):
+                cell.outputs.remove(output)
+            elif output.get("name") == "stderr":
                 output.text = re.sub(r"(?m)^Compiling.*\n?", "", output.text)
                 if not output.text.strip():
                     cell.outputs.remove(output)
@@ -48,7 +50,7 @@ def run(path: Path, save: bool) -> str | None:
     except CellExecutionError as error:
         return f"{path} failed:\n{error}"
     if save:
-        drop_compile_notices(notebook)
+        drop_passing_outputs(notebook)
         notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
         nbformat.write(notebook, path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)

@@ -33,7 +33,7 @@ def _checked_names(names: Iterable[object] | None, count: int, kind: str) -> tup
         raise InputError(f"{kind}_names repeats {_some(repeated)}. Give each {kind} its own name.")
     return texts
 
-# %% ../nbs/toolkit/instances.ipynb #2b3e4941
+# %% ../nbs/toolkit/instances.ipynb #e2574c8d
 class Instance(ShownAsTable):
     """A flow shop. It cannot be changed once made.
 
@@ -66,6 +66,7 @@ class Instance(ShownAsTable):
         self._p = checked_times(table, self._machine_names, self._job_names)
         self._p.flags.writeable = False
         self._name = str(name)
+        self._origin = ""
 
     @classmethod
     def from_machines(
@@ -119,6 +120,11 @@ class Instance(ShownAsTable):
         """The shop's label, which may be empty."""
         return self._name
 
+    @property
+    def origin(self) -> str:
+        """How the shop was read, such as "5 jobs on 3 machines, jobs in rows". Empty if it was not read."""
+        return self._origin
+
     @cached_property
     def _ticks(self) -> Ticks:
         return Ticks.of(self._p)
@@ -133,7 +139,7 @@ class Instance(ShownAsTable):
         return hash((self.job_names, self.machine_names))
 
     def __reduce__(self) -> tuple[Any, ...]:  # a copy is built anew, and so is read-only too
-        return type(self), (self._p, self.job_names, self.machine_names, self.name)
+        return type(self), (self._p, self.job_names, self.machine_names, self.name), {"_origin": self.origin}
 
     def _table(self) -> Table:
         size = f"{counted(self.n_jobs, 'job')} on {counted(self.n_machines, 'machine')}"

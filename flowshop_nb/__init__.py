@@ -4,12 +4,12 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
-           'taillard', 'read', 'read_all', 'ReadWarning', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory',
+           'load', 'taillard', 'read', 'read_all', 'ReadWarning', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory',
            'johnson', 'Network', 'network', 'sensitivity', 'explore', 'symbolic_times', 'symbolic_makespan',
            'verify_identity', 'dual', 'tsp_matrix', 'schedule_from_tour', 'slow_down', 'pair_bound', 'no_idle_bound',
            'dominates', 'weakly_dominated', 'easy_order']
 
-# %% ../nbs/toolkit/package.ipynb #8ebd2091
+# %% ../nbs/toolkit/package.ipynb #0fe2999e
 from .anomalies import slow_down
 from .bounds import no_idle_bound, pair_bound
 from .corollary import symbolic_makespan, symbolic_times, verify_identity
@@ -23,6 +23,7 @@ from .networks import Network, network, sensitivity
 from .quick_bounds import lower_bound
 from .reading import ReadWarning, read, read_all
 from .rules import RULES
+from .saving import load
 from .schedules import Schedule, makespan, schedule
 from .solutions import Solution
 from .solving import solve
@@ -30,7 +31,7 @@ from .taillard_shops import taillard
 from .tsp import schedule_from_tour, tsp_matrix
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #c73b7f95
+# %% ../nbs/toolkit/package.ipynb #577ff780
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -42,6 +43,7 @@ _all_ = [
     Schedule,
     makespan,
     schedule,
+    load,
     taillard,
     read,
     read_all,

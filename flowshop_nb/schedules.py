@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Schedule', 'schedule', 'makespan']
 
-# %% ../nbs/toolkit/schedules.ipynb #4d85b131
+# %% ../nbs/toolkit/schedules.ipynb #c56f065f
 from functools import cached_property
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def _leaves(rule: _Rule, order: list[int], start: Array, end: Array) -> Array:
             leave[i, order[:-1]] = start[i, order[1:]]
     return np.asarray(np.maximum(leave, end))
 
-# %% ../nbs/toolkit/schedules.ipynb #6a1ebd95
+# %% ../nbs/toolkit/schedules.ipynb #932ecdee
 class Schedule(ShownAsTable):
     """Start times for every operation of a shop. `schedule` makes the earliest one for an order.
 
@@ -138,6 +139,26 @@ class Schedule(ShownAsTable):
         tables = {"start": self.start, "end": self.end, "duration": shop.p, "leave": self.leave}
         times = {name: table[:, order].T.ravel() for name, table in tables.items()}
         return pd.DataFrame({"job": jobs, "machine": list(shop.machine_names) * shop.n_jobs, **times})
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the schedule to a file. An old file of that name is replaced only once the new one is complete.
+
+        Parameters
+        ----------
+        path
+            Its extension picks the format: .csv or .xlsx for the table of `to_frame`, .json for a file
+            that `load` reads back, and .png, .svg or .pdf for the chart of `plot`.
+
+        Raises
+        ------
+        InputError
+            If the extension is unknown, the folder does not exist, or `path` is a folder or a read-only file.
+        OSError
+            If the system refuses the write, as it does when the disk is full.
+        """
+        from flowshop_nb.saving import _save
+
+        _save(self, path)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):

@@ -201,7 +201,7 @@ class _Reader:
 def _exact(number: "Rational") -> int | Fraction:
     return int(number.p) if number.q == 1 else Fraction(int(number.p), int(number.q))
 
-# %% ../nbs/paper/04_corollary.ipynb #3bdfd412
+# %% ../nbs/paper/04_corollary.ipynb #15c88663
 def _best_mixes(lead: Array) -> tuple[Array, Array]:
     """Both players' best mixes, over rows and columns, when the row player wins lead[v, k]."""
     rows, columns = lead.shape
@@ -216,15 +216,14 @@ def _best_mixes(lead: Array) -> tuple[Array, Array]:
             (Fraction(table[v, -1], table[v, k]), basis[v], v) for v in range(rows) if table[v, k] > 0
         )
         pivot_row = table[r]
-        table = (
-            table * pivot_row[k] - np.outer(table[:, k], pivot_row)
-        ) // denominator  # leaves no remainder
+        # This division leaves no remainder.
+        table = (table * pivot_row[k] - np.outer(table[:, k], pivot_row)) // denominator
         table[r], basis[r], denominator = pivot_row, k, pivot_row[k]
     w, total = np.zeros(columns + rows, object), Fraction(table[-1, -1])
     w[basis] = table[:-1, -1]
     return table[-1, columns:-1] / total, w[:columns] / total
 
-# %% ../nbs/paper/04_corollary.ipynb #75b498e5
+# %% ../nbs/paper/04_corollary.ipynb #4ae77904
 def _witness(f: _Form, rivals: _Forms) -> list[Fraction] | None:
     """Positive times at which f exceeds all its rivals, or None if there is a proof that it never does."""
     if f in rivals or any(all(map(le, f, g)) for g in rivals):
@@ -235,9 +234,8 @@ def _witness(f: _Form, rivals: _Forms) -> list[Fraction] | None:
         return None
     if min(mix) < 0 or min(mix @ lead) <= 0:
         raise ArithmeticError("The simplex method gave neither a proof nor a witness. This is a bug.")
-    scale = (
-        1  # Round the mix to small positive numbers. Its lead is strict, so a fine enough rounding keeps it.
-    )
+    # Round the mix to small positive numbers. Its lead is strict, so a fine enough rounding keeps it.
+    scale = 1
     while min((point := mix * scale // 1 + 1) @ lead) <= 0:
         scale *= 2
     return [Fraction(x, point[0]) for x in point[1:]]  # the constant's own "time" must be 1

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['dominates', 'weakly_dominated', 'easy_order']
 
-# %% ../nbs/paper/08b_easy_cases.ipynb #25b35b6a
-from fractions import Fraction
+# %% ../nbs/paper/08b_easy_cases.ipynb #338d8138
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from ._times import Array
 from .bounds import _checked_machine, _pair_bound
 from .errors import InputError
 from .instances import Instance, _checked_shop
+from .networks import _whole_times
 from .rules import _checked_rule
 from .two_machines import _johnson
 
@@ -105,17 +105,7 @@ def _easy_no_idle(p: Array) -> Array | None:
         left = left[waits]
     return np.concatenate(placed)
 
-# %% ../nbs/paper/08b_easy_cases.ipynb #137833d1
-def _whole_times(shop: Instance) -> Array:
-    """The times in a unit that makes them all whole, with nothing rounded."""
-    if shop._ticks.exact:
-        return shop._ticks.p
-    # A float is a fraction over a power of two, and Python's integers cannot overflow.
-    times = [Fraction(time) for time in shop.p.flat]
-    scale = max(time.denominator for time in times)
-    return np.array([int(time * scale) for time in times], dtype=object).reshape(shop.p.shape)
-
-
+# %% ../nbs/paper/08b_easy_cases.ipynb #f51ffcb0
 def easy_order(shop: Instance, rule: str) -> list[int] | None:
     """An optimal order if the shop is an easy case of the paper's Theorem 3 or 4, and None if not.
 
@@ -144,5 +134,7 @@ def easy_order(shop: Instance, rule: str) -> list[int] | None:
     shop, name = _checked_shop(shop), _checked_rule(rule)
     if name not in ("no-wait", "no-idle"):
         raise InputError(f"The easy cases cover no-wait and no-idle, not {name}. For other rules, use solve.")
-    order = (_easy_no_wait if name == "no-wait" else _easy_no_idle)(_whole_times(shop))
+    # Floats with no common unit become Python's integers, which cannot overflow.
+    p = shop._ticks.p if shop._ticks.exact else np.array(_whole_times(shop)[0], object)
+    order = (_easy_no_wait if name == "no-wait" else _easy_no_idle)(p)
     return None if order is None else order.tolist()

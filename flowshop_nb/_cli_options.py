@@ -55,7 +55,7 @@ def _seconds(text: str) -> float | None:
         raise argparse.ArgumentTypeError(f"give a number of seconds, 0 or more, or none; not {text!r}")
     return float(text)
 
-# %% ../nbs/toolkit/cli_options.ipynb #ebdd72b0
+# %% ../nbs/toolkit/cli_options.ipynb #d7681207
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="a table of times, or a benchmark from ta001 to ta120")
     add = command.add_argument_group("reading the file").add_argument
@@ -64,6 +64,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--instance", help="one of several shops: a name, or an index from 0")
     add("--columns", nargs="+", metavar="NAME", help="the columns that hold the times")
     add("--encoding", help="the encoding of a text file, such as cp1250")
+    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , if a number such as 1,200 is unclear")
 
 
 def _add_searching(command: argparse.ArgumentParser) -> None:
@@ -154,8 +155,8 @@ def order_of(
         raise fs.InputError("--order could be the jobs' names or their indices. Add --by name or --by index.")
     return indices
 
-# %% ../nbs/toolkit/cli_options.ipynb #1ef01432
-_READING = ("rows", "sheet", "instance", "columns", "encoding")
+# %% ../nbs/toolkit/cli_options.ipynb #1033d23e
+_READING = ("rows", "sheet", "instance", "columns", "encoding", "decimal")
 
 
 def shop_of(options: argparse.Namespace) -> tuple[fs.Instance, str]:
@@ -168,8 +169,8 @@ def shop_of(options: argparse.Namespace) -> tuple[fs.Instance, str]:
             )
         shop = fs.taillard(options.file)
         return shop, f"{shop.n_jobs} jobs on {shop.n_machines} machines, from Taillard's benchmark"
-    if "columns" in given:  # one argument is a list with commas; several are a name each
-        given["columns"] = _items(options.columns) if len(options.columns) == 1 else options.columns
+    if "columns" in given:
+        given["columns"] = _items(options.columns)
     shop = fs.read(options.file, **given)
     return shop, shop.origin
 

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/toolkit/cli.ipynb #ccc38dbc
+# %% ../nbs/toolkit/cli.ipynb #7df38deb
+import gc
 import io
 import json
 import os
@@ -17,26 +18,29 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import flowshop_nb as fs
 from ._cli_options import check_outputs, order_of, parser, rule_of, shop_of
 
-# %% ../nbs/toolkit/cli.ipynb #1040fae8
+# %% ../nbs/toolkit/cli.ipynb #8e6cc7cc
 _ARGUMENT = re.compile(
-    r"""(?<![\w/'"-])(rows|sheet|instance|columns|encoding)=(\[[^\]]*\]|"[^"]*"|'[^']*'|\w*)"""
+    r"""(?<![\w/'"-])(rows|sheet|instance|columns|encoding|decimal)=(\[[^\]]*\]|"[^"]*"|'[^']*'|\w*)"""
 )
 
 
 def _as_option(argument: re.Match[str]) -> str:
     name, value = argument.groups()
-    value = re.sub(r"""(["'])([\w.-]+)\1""", r"\2", value.strip("[]"))
+    value = re.sub(r"""(["'])(\w[\w.-]*)\1""", r"\2", value.strip("[]"))
     return f"--{name} {value.replace(', ', ',')}".rstrip()
 
 
 def _reworded(message: object) -> str:
-    text = _ARGUMENT.sub(_as_option, str(message))
-    return re.sub(r"^(order|seed|workers|rows|sheet|instance|columns|encoding)\b(?= [a-z])", r"--\1", text)
+    text = _ARGUMENT.sub(_as_option, str(message)).replace(", or get them all with read_all", "")
+    return re.sub(
+        r"^(order|seed|workers|rows|sheet|instance|columns|encoding|decimal)\b(?= [a-z])", r"--\1", text
+    )
 
 
 def _printable(text: str) -> str:
@@ -168,14 +172,19 @@ def _run(options: Namespace) -> None:
             results[options.rule].schedule.save(path)
             _tell(f"Saved {path}")
 
-# %% ../nbs/toolkit/cli.ipynb #77bcf50a
+# %% ../nbs/toolkit/cli.ipynb #183b7b3f
 def _on_interrupt(*_: object) -> None:
     _interrupted.set()
     raise KeyboardInterrupt
 
 
-def _on_warning(message: Warning | str, *_: object, **__: object) -> None:
-    _tell(f"flowshop: warning: {_reworded(message)}")
+def _on_warning(seen: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    text = _reworded(message)
+    if re.match(r"Glyph \d+ .*missing", text):  # Matplotlib warns for each character, each time it draws
+        text = "The chart's font lacks some characters in the names, and shows boxes for them."
+    if text not in seen:
+        seen.add(text)
+        _tell(f"flowshop: warning: {text}")
 
 
 @contextmanager
@@ -186,14 +195,16 @@ def _plain_terminal() -> Iterator[None]:
     ours = threading.current_thread() is threading.main_thread()
     if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _on_interrupt)
-    # Ctrl-C can land in one of the compiler's callbacks, where Python could only print it.
+    # Python prints the errors that it cannot raise: Ctrl-C in a compiler's callback, a full disk in a finaliser.
     hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", fs.ReadWarning)
-            warnings.showwarning = _on_warning
+            warnings.showwarning = partial(_on_warning, set())
             yield
     finally:
+        if "openpyxl" in sys.modules:
+            gc.collect()  # finalise a half-written workbook while its errors are still muted
         sys.unraisablehook = hook
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -6,10 +6,10 @@ import os
 import signal
 import subprocess
 import sys
-import warnings
 from itertools import permutations
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import flowshop_nb as fs
@@ -194,13 +194,29 @@ def test_the_input_is_safe_under_another_name(refusal, link):
     assert "overwrite the input" in refusal(*SOLVE, "--output", "plan.csv")
 
 
-def test_a_warning_is_a_plain_line_that_names_the_option(run, monkeypatch):
-    def read(path, real=fs.read):
-        warnings.warn('Pass rows="machines" or columns=.', fs.ReadWarning, stacklevel=1)
-        return real(path)
+def test_a_warning_is_a_plain_line_that_names_the_option(run):
+    Path("shop.csv").write_text("7 2 9\n4 8 6\n")
+    (line,) = run(*EVALUATE)[2].splitlines()
+    assert line.startswith("flowshop: warning: ") and "--rows" in line and "=" not in line
+    _, out, err = run(*EVALUATE, "--rows", "machines")
+    assert "3 jobs on 2 machines, machines in rows" in out and not err
 
-    monkeypatch.setattr(fs, "read", read)
-    assert run(*EVALUATE)[2] == "flowshop: warning: Pass --rows machines or --columns.\n"
+
+def test_the_reading_options_reach_the_reader(answer):
+    Path("shop.csv").write_text("Job;Mix;Bake;Cool\nŁ;1,200;2;4\n", encoding="cp1250")
+    found = answer(*EVALUATE, "--encoding", "cp1250", "--decimal", ",", "--columns", "Mix,Cool")
+    assert (found["order_names"], found["makespan"]) == (["Ł"], 5.2)
+
+
+def test_a_workbook_of_two_shops_says_how_to_choose(answer, refusal):
+    with pd.ExcelWriter("days.xlsx") as book:
+        for day, time in (("Monday", 1), ("Tuesday", 5)):
+            table = pd.DataFrame({"Job": ["Rye", "Bun"], "Mix": [time, 2], "Bake": [3, 4]})
+            table.to_excel(book, sheet_name=day, index=False)
+    words = ["evaluate", "days.xlsx", "--rule", "classic"]
+    assert "--sheet Monday" in (message := refusal(*words)) and "read_all" not in message
+    for choice in (["--sheet", "Tuesday"], ["--sheet", "1"], ["--instance", "1"]):
+        assert answer(*words, *choice)["makespan"] == 12
 
 
 @pytest.mark.parametrize(
@@ -239,8 +255,8 @@ def test_ctrl_c_in_a_search_ends_the_whole_comparison(run, monkeypatch):
     assert (status, limits, len(json.loads(out)["rules"])) == (130, [10, 10, 0, 0, 0], 5)
 
 
-def test_names_cannot_act_on_the_terminal(run):
-    write_shop(["A\x1b[2J", "B", "C", "D"])
+def test_names_cannot_act_on_the_terminal(run, monkeypatch):
+    monkeypatch.setattr(fs, "read", lambda _: fs.Instance([[1, 2]], ["A\x1b[2J", "B"]))
     assert r"A\x1b[2J, B" in run(*EVALUATE)[1]
 
 
@@ -290,3 +306,19 @@ def test_only_the_public_api_is_called(module):
         node.attr for node in nodes if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "fs"
     }
     assert used and used <= {*fs.__all__, "__version__"}
+
+
+def test_missing_glyphs_make_one_warning(run):
+    write_shop(["寿司", "餃子", "C", "D"])
+    warning, saved = run(*EVALUATE, "--gantt", "plan.svg")[2].splitlines()
+    assert warning.startswith("flowshop: warning: The chart's font") and saved == "Saved plan.svg"
+
+
+@posix_only
+def test_a_write_that_fails_halfway_keeps_the_old_file():
+    Path("plan.xlsx").write_text("old")
+    words = ["evaluate", "ta051", "--rule", "busy", "--output", "plan.xlsx"]
+    limited = ["sh", "-c", 'ulimit -f 8 && exec "$@"', "sh", sys.executable, "-B", *COMMAND[1:], *words]
+    done = subprocess.run(limited, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "flowshop: error: plan.xlsx: File too large.\n")
+    assert (Path("plan.xlsx").read_text(), sorted(os.listdir())) == ("old", ["plan.xlsx", "shop.csv"])

@@ -33,7 +33,7 @@ def _checked_names(names: Iterable[object] | None, count: int, kind: str) -> tup
         raise InputError(f"{kind}_names repeats {_some(repeated)}. Give each {kind} its own name.")
     return texts
 
-# %% ../nbs/toolkit/instances.ipynb #e2574c8d
+# %% ../nbs/toolkit/instances.ipynb #93974b85
 class Instance(ShownAsTable):
     """A flow shop. It cannot be changed once made.
 
@@ -89,6 +89,30 @@ class Instance(ShownAsTable):
     ) -> "Instance":
         """A shop from a table with a row per job."""
         return cls(as_table(times, "job").T, job_names, machine_names, name)
+
+    @staticmethod
+    def from_frame(
+        frame: Any, rows: str | None = None, columns: Iterable[object] | None = None
+    ) -> "Instance":
+        """A shop from a pandas DataFrame, which is understood as `read` understands a table in a file.
+
+        Parameters
+        ----------
+        frame
+            A row per job, per machine or per operation. Names come from the index or from a column.
+        rows
+            "jobs" or "machines". Default: what the labels say, or else jobs, with a `ReadWarning`.
+        columns
+            The machines by name, in the order in which jobs visit them.
+
+        Raises
+        ------
+        InputError
+            If `frame` is no DataFrame, or a time is missing or is no number.
+        """
+        from flowshop_nb.reading import _from_frame
+
+        return _from_frame(frame, rows, columns)
 
     @property
     def p(self) -> Array:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ReadWarning', 'read', 'read_all']
 
-# %% ../nbs/toolkit/reading.ipynb #22511e58
+# %% ../nbs/toolkit/reading.ipynb #7e6211d7
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -22,7 +22,7 @@ from ._readers.choosing import Candidate, candidates_of, read_block, shops_among
 from ._readers.decoding import content_of, decode
 from ._readers.frames import block_of_frame
 from ._readers.grids import Grid, Times
-from ._readers.splitting import grid_of_text
+from ._readers.splitting import grid_of_text, split_again
 from ._readers.workbooks import grid_of_sheet, is_archive, opened
 from ._times import is_list
 from .errors import InputError, _some
@@ -79,7 +79,7 @@ def _picked(choice: object, names: Sequence[str], count: int, argument: str) -> 
         f"It has no {argument} {choice!r}. Choose from {_some(names, 40)}, or by an index from 0 to {count - 1}."
     )
 
-# %% ../nbs/toolkit/reading.ipynb #9e653b85
+# %% ../nbs/toolkit/reading.ipynb #03925c2c
 def _grids(path: Path, sheet: object, encoding: object, notes: list[str]) -> list[Grid]:
     if encoding is not None and not isinstance(encoding, str):
         raise InputError(f'encoding must be a name such as "cp1252", not {encoding!r}.')
@@ -87,7 +87,7 @@ def _grids(path: Path, sheet: object, encoding: object, notes: list[str]) -> lis
         text = decode(content, encoding, notes)
         if sheet is not None:
             raise InputError("It is a text file, which has no sheets. Leave out sheet=.")
-        return [grid_of_text(text)]
+        return [split_again(grid_of_text(text))]
     with opened(content) as book:
         sheets = book.worksheets
         if sheet is not None:

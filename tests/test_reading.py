@@ -91,6 +91,8 @@ NAMED = [
     ("sep=;\n" + CSV.replace(",", ";"), ""),
     (CSV.replace(",", " , "), ""),
     (CSV.replace("\n", "\r"), ""),
+    (f"```csv\n{CSV}```", ""),
+    ("\n".join(f'"{line}"' for line in CSV.split()), ""),
     (CSV.replace("\n", "\r\r\n") + "\x1a", ""),
     (CSV.replace("\n", "\n\n"), ""),
     (CSV.replace("\n", ",,\n"), ""),
@@ -172,7 +174,7 @@ TIMES = [
     ("M1: 4, 2\nM2: 12, 7\nM3: 6, 3", SMALL, ""),
     ("Job,Mix,Bake,Cool\n#1042,4,12,6\n#1043,2,7,3", SMALL, ""),
     ("Job,Mix,Bake,Cool\n7up,4,12,6\n101,2,7,3", SMALL, ""),
-    ("Job,Mix,Bake,Cool\nTotal Care,4,12,6\nMax,2,7,3", SMALL, ""),
+    ("Job,Mix,Bake,Cool\nTotal Care,4,12,6\nSummer,2,7,3", SMALL, ""),
     ("Job,ID grinding,Price tagging,Finish\nRye,4,12,6\nSpelt,2,7,3", SMALL, ""),
     ("Job,Prep,Process,Order picking\nRye,4,12,6\nSpelt,2,7,3", SMALL, ""),
     ("Job,Setup,Bake,Cool\nRye,4,12,6\nSpelt,2,7,3", SMALL, "Read as a machine: column B (Setup)"),
@@ -185,6 +187,15 @@ TIMES = [
     ("1 1 5\n2 2 2\n3 3 1", [[1, 1, 5], [2, 2, 2], [3, 3, 1]], "for times"),
     ("1,2,3,4,5\n4,2,9,3,5\n12,7,5,6,9", [[4, 2, 9, 3, 5], [12, 7, 5, 6, 9]], "as the header"),
     ("7", [[7]], ""),
+    ("Job,Mix,Bake,Cool\nPart,4,12,6\n\nModel,2,7,3", SMALL, ""),
+    ("Job\tOven 1\tOven 2\tOven 3\nA\t4\t12\t6\nB\t2\t7\t3", SMALL, ""),
+    ("Job Oven 1 Oven 2 Oven 3\nA 4 12 6\nB 2 7 3", SMALL, ""),
+    ("Job,M1,M2,Boxes\nA,4,12,6\nB,2,7,3", SMALL, "Read as a machine: column D (Boxes)"),
+    ("Job,Mix,Bake,Cool\nRye,4,12,6\nCapacity,2,7,3", SMALL, "Read as a job: row 3 (Capacity)"),
+    ("Bread,Mix,Bake,Cool\nOat,x,y,z\nRye,4,12,6\nSpelt,2,7,3", SMALL, "row 1 for a title"),
+    ("Job,Work,Mix,Bake\nA,3,1,2\nB,7,3,4\nC,6,1,5", [[3, 1, 2], [7, 3, 4], [6, 1, 5]], "may be a total"),
+    ("Number of jobs: 2\nNumber of machines: 3\n4 2\n12 7\n6 3", SMALL, ""),
+    ("Job,M1,M2\nA,1h30,2 h 05", [[90, 125]], ""),
     ("Job,Mix\nRye,4", [[4]], ""),
     # sizes
     ("3 2\n4 12\n2 7\n9 5", [[4, 12], [2, 7], [9, 5]], "as the sizes"),
@@ -254,6 +265,9 @@ REFUSED = [
     (CSV + "Wheat,one,two,three\nOat,1,2,3", r"Row 4 \(Wheat\), column B"),
     ("Job,Mix,Bake,Cool,,Shift,Staff,Ovens\nRye,4,,6,,Early,3,2\nSpelt,2,7,3,,Late,2,1", "column C"),
     ("4 12 6\n2 7\n9 5 8", "Row 2, column C is empty"),
+    ("#DIV/0!\t12\n2\t7", "Row 1, column A"),
+    ("Job,Mix,Bake\nRye,,\nSpelt,2,7", r"Row 2 \(Rye\), column B"),
+    ("Job,Mix\nRye,four\nSpelt,2", r"Row 2 \(Rye\), column B"),
     ("4 x 6\n2 7 3", "Row 1, column B"),
     ("Job;M1;M2\nA;850;1.200", "decimal="),
     ('Job,M1,M2\nA,850,"1,200"', "decimal="),
@@ -322,7 +336,7 @@ def test_the_user_decides(read):
     assert times(",Rye,Spelt\nMix,4,2\nBake,12,7\nCool,6,3", columns=["Mix", "Cool"]) == [[4, 6], [2, 3]]
     assert times("4 12 6\n2 7 3", rows="jobs", columns=["M3", "M1"]) == [[6, 4], [3, 2]]
     assert times("2 3\n0 4 1 12 2 6\n0 2 1 7 2 3", columns=["M2"]) == [[12], [7]]
-    assert times("job,machine,time\nA,X,4\nB,Y,7\nA,Y,5\nB,X,6\nA,Z,1", columns="X Y".split()) == [
+    assert times("job,machine,time\nA,X,4\nB,Y,7\nA,Y,5\nB,X,6\nA,Z,1", columns=["X", "Y"]) == [
         [4, 5],
         [6, 7],
     ]
@@ -354,6 +368,13 @@ def test_encodings(read, encoding, names):
     assert shop.machine_names == tuple(names)
     assert says(notes, "encoding=" if encoding.startswith("cp") else "")
     assert read(content, encoding=encoding) == (shop, "")
+
+
+def test_invisible_differences_and_stray_bytes(read):
+    shop, _ = read("job,machine,time\nRye\u00a0loaf,Kühlen,4\nOat\u200b,Ku\u0308hlen,2")
+    assert (shop.job_names, shop.machine_names) == (("Rye loaf", "Oat"), ("Kühlen",))
+    shop, notes = read("Job,Kühlen,Wärmen\n".encode() + b"Rye\xff,4,12")
+    assert shop.machine_names == ("Kühlen", "Wärmen") and "encoding=" in notes
 
 
 def test_taillards_layout(read):
@@ -510,6 +531,17 @@ def test_limits(read, monkeypatch, what, limit, content):
     monkeypatch.setitem(LIMITS, what, limit)
     with pytest.raises(fs.InputError, match=f"more than {limit:,} {what}"):
         read(content)
+
+
+def test_the_early_estimate_of_operations(read, monkeypatch):
+    monkeypatch.setitem(LIMITS, "operations", 600)
+    pairs = " ".join(f"{i} 7" for i in range(20)) + "\n"
+    operations = "".join(f"J{j},M{i},0,7,7,7\n" for j in range(30) for i in range(20))
+    for at_the_limit in ("30 20\n" + pairs * 30, "job,machine,start,end,duration,leave\n" + operations):
+        assert read(at_the_limit)[0].p.size == 600
+    monkeypatch.delattr("flowshop_nb._readers.splitting.filled_rows")  # refused before any cell is made
+    with pytest.raises(fs.InputError, match="600 operations"):
+        read(pairs * 60)
 
 
 def test_frames():

@@ -129,7 +129,7 @@ def sections_of(grid: Grid) -> list[Section]:
         sections.append(Section(name, rows[at], body, _is_taillard(rows, at), announced))
     return sections
 
-# %% ../../nbs/toolkit/reading_10_benchmarks.ipynb #ee1d386e
+# %% ../../nbs/toolkit/reading_10_benchmarks.ipynb #4f37c17b
 def _routes(block: Block) -> Array | None:
     """The machine numbers of each row, if every row lists the same machines, from 0 or from 1."""
     if len(block.columns) % 2 or any(set(kinds) != {NUMBER} for kinds in block.kinds[::2]):
@@ -164,7 +164,7 @@ def _read_pairs(block: Block, routes: Array, reading: Reading) -> Times:
         "jobs in rows, as machine and time pairs",
     )
 
-
+# %% ../../nbs/toolkit/reading_10_benchmarks.ipynb #70c2c021
 def pairs_without_sizes(block: Block, reading: Reading) -> Times | None:
     """Pairs that only their pattern or their headings give away."""
     headed = bool(block.header) and all(

@@ -69,7 +69,7 @@ def _is_header(row: Row, below: Row | None) -> bool:
     over_numbers = [mine for mine, its in zip(row.kinds, below.kinds, strict=True) if its == NUMBER]
     return 2 * over_numbers.count(TEXT) > len(over_numbers) and len(row.filled()) >= len(below.filled())
 
-# %% ../../nbs/toolkit/reading_07_blocks.ipynb #11460c7e
+# %% ../../nbs/toolkit/reading_07_blocks.ipynb #05420022
 @dataclass
 class _Band:
     above: list[Row] = field(default_factory=list)
@@ -82,12 +82,14 @@ class _Band:
 
 def _runs(rows: Sequence[Row]) -> Iterator[tuple[list[Row], list[Row]]]:
     """The rows in pieces: some text, then the rows of values that follow without a blank."""
-    text, values = list[Row](), list[Row]()
+    text, values, labelled = list[Row](), list[Row](), False
     for row, below in zip(rows, [*rows[1:], None], strict=False):
-        announced = row.kinds[0] == TEXT and row.after_gap and _is_header(row, below)
-        is_values = (
-            _has_values(row) and not announced and not (len(values) < 5 and _opens(row, below, values))
-        )
+        is_values = _has_values(row)
+        if not is_values:
+            labelled = labelled or (len(row.filled()) > 2 and bool(corner_role(text_of(row.cells[0]))))
+        elif not labelled or counts_up(row.filled()[1:]):  # under "Job, Mix, Bake", "Part, 4, 12" is a job
+            announced = row.kinds[0] == TEXT and row.after_gap and _is_header(row, below)
+            is_values = not announced and not (len(values) < 5 and _opens(row, below, values))
         if values and (row.after_gap or not is_values):
             yield text, values
             text, values = [], []
@@ -231,7 +233,7 @@ def _take_numeric_header(band: _Band) -> list[str]:
         ]
     return []
 
-# %% ../../nbs/toolkit/reading_07_blocks.ipynb #ff30aa85
+# %% ../../nbs/toolkit/reading_07_blocks.ipynb #03528879
 def _trimmed(band: _Band, strip: Sequence[int]) -> tuple[_Band, Sequence[int]]:
     """The band without the columns that only other bands use."""
     shapes = {row.kinds for row in band.body + band.above[-1:] if not _is_lone_text(row)} or {
@@ -246,6 +248,26 @@ def _trimmed(band: _Band, strip: Sequence[int]) -> tuple[_Band, Sequence[int]]:
     return _Band(above, body, band.aside + lost), strip[kept.start : kept.stop]
 
 
+def _doubts(
+    band: _Band, header: Sequence[str], columns: Sequence[int], sized: bool, separator: str
+) -> Iterator[str]:
+    if band.aside:
+        yield f"Left out as notes: {_some(f'row {row.number} ({row.text()[:40]})' for row in band.aside)}."
+    if (
+        header
+        and band.above
+        and separator != " "
+        and set(band.above[-1].kinds) == {TEXT}
+        and not corner_role(header[0])
+    ):
+        yield f"Took row {band.above[-1].number} for a title, and the next row for the header."
+    gaps = [row.number for row in band.body[1:] if row.after_gap]
+    if gaps and not (header or sized or band.body[1].after_gap):
+        yield f"Read the rows from {gaps[0]} on as part of the same table, despite the blank row."
+    if spacers := sorted(set(range(columns[0], columns[-1])) - set(columns)):
+        yield f"Read across the empty column {_some(map(letters, spacers))} as one table."
+
+# %% ../../nbs/toolkit/reading_07_blocks.ipynb #3b19ac9c
 def _block(band: _Band, strip: Sequence[int], grid: Grid, sized: bool) -> Block:
     titles = [row.text() for row in band.above]
     band, columns = _trimmed(band, strip)
@@ -255,18 +277,7 @@ def _block(band: _Band, strip: Sequence[int], grid: Grid, sized: bool) -> Block:
     notes = _take_numeric_header(band) if banner or not (band.has_header() or bare_and_sized) else []
     headed = band.has_header() or len(band.above) > count
     header = _cornered(_header(band.above, band.body), band.body, grid.separator.isspace()) if headed else []
-    if band.aside:
-        notes.append(
-            f"Left out as notes: {_some(f'row {row.number} ({row.text()[:40]})' for row in band.aside)}."
-        )
-    if (
-        not header
-        and (gaps := [row.number for row in band.body[2:] if row.after_gap])
-        and not band.body[1].after_gap
-    ):
-        notes.append(f"Read the rows from {gaps[0]} on as part of the same table, despite the blank row.")
-    if spacers := sorted(set(range(columns[0], columns[-1])) - set(columns)):
-        notes.append(f"Read across the empty column {_some(map(letters, spacers))} as one table.")
+    notes += _doubts(band, header, columns, sized, grid.separator)
     return Block(
         header, band.body, columns, titles[: len(titles) - headed + (len(band.above) == count)], notes
     )

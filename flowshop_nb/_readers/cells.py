@@ -6,8 +6,9 @@
 __all__ = ['Cell', 'SECONDS_IN', 'EMPTY', 'NUMBER', 'PLACEHOLDER', 'TEXT', 'UNCOMPUTED', 'UNIT_NAMES', 'Reading', 'unit_named',
            'kind', 'trimmed', 'text_of', 'times_of']
 
-# %% ../../nbs/toolkit/reading_01_cells.ipynb #88024d33
+# %% ../../nbs/toolkit/reading_01_cells.ipynb #32fc0fd6
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -32,14 +33,14 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     unit: str = ""  # set when times were converted
 
-# %% ../../nbs/toolkit/reading_01_cells.ipynb #6a6ef01c
+# %% ../../nbs/toolkit/reading_01_cells.ipynb #08b9502e
 def _spelling(mark: str, grouping: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping}'’ \u00a0\u2009\u202f]\d{{3}})+)"
     return re.compile(rf"[-+−]?(?:{whole}(?:{mark}\d+|\.)?|{mark}\d+)(?:[eE][-+]?\d{{1,3}})?")
 
 
 _SPELLINGS = {".": _spelling(r"\.", ","), ",": _spelling(",", ".")}
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_CLOCK = re.compile(r"(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 SECONDS_IN = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek", "sekunden", "mm:ss", "m:ss"], 1),
     **dict.fromkeys(["min", "mins", "minute", "minutes", "minuten", "minutos", "hh:mm", "h:mm"], 60),
@@ -62,7 +63,7 @@ def _marks(text: str) -> set[str]:
     """The decimal marks under which `text` is a number."""
     return {mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text)}
 
-# %% ../../nbs/toolkit/reading_01_cells.ipynb #7ced1d72
+# %% ../../nbs/toolkit/reading_01_cells.ipynb #eee7d7d5
 EMPTY, NUMBER, PLACEHOLDER, TEXT = " ", "9", "?", "a"
 UNCOMPUTED = "#UNCOMPUTED"  # a formula whose result is not in the workbook
 _PLACEHOLDER = re.compile(
@@ -82,8 +83,15 @@ def kind(cell: Cell) -> str:
 
 
 def trimmed(text: str) -> str:
-    """Without the spaces and invisible characters at either end."""
-    return text.strip().strip("\ufeff\u200b\u200e\u200f\u2060").strip()
+    """Without the differences that cannot be seen."""
+    if not text.isascii():
+        text = (
+            unicodedata.normalize("NFC", text)
+            .replace("\u00a0", " ")
+            .strip()
+            .strip("\ufeff\u200b\u200e\u200f\u2060")
+        )
+    return text.strip()
 
 
 def text_of(cell: Cell) -> str:

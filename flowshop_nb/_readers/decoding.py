@@ -65,7 +65,7 @@ def _unicode_encoding(content: bytes) -> str | None:
         return None
     return "utf-8"
 
-# %% ../../nbs/toolkit/reading_04_bytes.ipynb #cb97d09c
+# %% ../../nbs/toolkit/reading_04_bytes.ipynb #8efd5434
 _CODE_PAGES = [
     "cp1250",
     "cp1251",
@@ -84,6 +84,9 @@ _NONSENSE = re.compile(r"\ufffd|[^\x00-\x7f]{4}|[a-z][\x80-\x9f¡-¬®¯±-³µ�
 
 def _code_page(content: bytes) -> str:
     sample = b" ".join(word for word in re.split(rb"[\s,;]+", content[:200_000]) if not word.isascii())
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall("[À-ž]", as_utf8)) > as_utf8.count("\ufffd"):  # UTF-8 after all, with a few stray bytes
+        return "utf-8"
     if not _NONSENSE.search(sample.decode("cp1252", "replace")):
         return "cp1252"
     from charset_normalizer import from_bytes
@@ -91,11 +94,11 @@ def _code_page(content: bytes) -> str:
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
-# %% ../../nbs/toolkit/reading_04_bytes.ipynb #760f83c7
+# %% ../../nbs/toolkit/reading_04_bytes.ipynb #3710d5ec
 def _decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if not (known := encoding or _unicode_encoding(content)):
         guess = _code_page(content)
-        notes.append(f"The file is not UTF-8; read it as {guess}. If names look wrong, pass encoding=.")
+        notes.append(f"The file is not valid UTF-8; read it as {guess}. If names look wrong, pass encoding=.")
         return content.decode(guess, "replace")
     try:
         return content.decode(known)

@@ -14,10 +14,10 @@ from .cells import EMPTY, Cell, kind, text_of
 from .._times import Array
 from ..errors import InputError
 
-# %% ../../nbs/toolkit/reading_03_grids.ipynb #e55309dd
+# %% ../../nbs/toolkit/reading_03_grids.ipynb #25ec6f37
 LIMITS = {
     "bytes": 50_000_000,
-    "bytes when unpacked": 100_000_000,
+    "bytes when unpacked": 50_000_000,
     "cells": 8_000_000,
     "rows": 1_100_000,
     "operations": 1_000_000,

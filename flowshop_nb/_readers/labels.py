@@ -16,8 +16,10 @@ from functools import lru_cache
 from .cells import Cell, Reading, text_of, unit_named
 from ..errors import _some
 
-# %% ../../nbs/toolkit/reading_02_labels.ipynb #f28e3d5a
+# %% ../../nbs/toolkit/reading_02_labels.ipynb #c5518299
 def _folded(text: str) -> str:
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
@@ -93,7 +95,7 @@ def counts_up(cells: Sequence[Cell]) -> bool:
         return False
     return all(text_of(cell).lstrip("0") == str(k).lstrip("0") for k, cell in enumerate(cells, int(first)))
 
-# %% ../../nbs/toolkit/reading_02_labels.ipynb #17d8effc
+# %% ../../nbs/toolkit/reading_02_labels.ipynb #b8bc65d5
 _TOTAL = any_of("""
     total totals subtotal sum σ overall summe gesamt gesamtzeit gesamtdauer insgesamt zwischensumme somme
     totale totaux suma soma totaal razem celkem toplam summa yhteensä итого всего сумма 合计 总计 合計
@@ -101,13 +103,14 @@ _TOTAL = any_of("""
 _ATTRIBUTE = any_of("""
     due duedate deadline date day week priority prio weight quantity qty amount count demand units pcs pieces
     cost costs price value profit revenue penalty capacity size temp temperature rank sequence seq customer client
-    note notes comment comments remark remarks description status tardiness lateness slack termin liefertermin
+    note notes comment comments remark remarks description status type group family category shift tardiness lateness slack termin liefertermin
     fällig fälligkeit frist datum priorität gewicht menge anzahl stück stückzahl kosten preis kunde bemerkung
     échéance délai priorité quantité poids prix fecha entrega prioridad cantidad peso prazo scadenza срок""")
 _MOMENT = any_of("release ready arrival due start end leave completion flow lead")
 _OF_TIME = "(?:times?|dates?|at|by|min|minutes|h|hours|days)?"
 
 
+@lru_cache(maxsize=2**12)
 def is_total(label: str) -> bool:
     """Whether a label names a total or an average. "Total Care" is a product."""
     parts = words(label)
@@ -128,9 +131,8 @@ def is_attribute(label: str) -> bool:
 
 def is_doubtful(label: str) -> bool:
     """Whether a heading could name a machine, but more often names something else."""
-    return bool(
-        re.match("setup|changeover|rustzeit|(?:total|min|max|minimum|maximum|year|load)$", key(label))
-    )
+    pattern = "setup|changeover|rustzeit|(?:min|max|minimum|maximum|year|load|line|machine|staff)$"
+    return label in ("r", "d", "w") or bool(re.match(pattern, key(label)))
 
 # %% ../../nbs/toolkit/reading_02_labels.ipynb #0939c143
 def heading_unit(label: str) -> int | None:

@@ -125,7 +125,7 @@ def operation_fields(block: Block, reading: Reading) -> Fields | None:
         return None
     return _by_headings(block) or _by_shape(block, reading)
 
-# %% ../../nbs/toolkit/reading_09_long.ipynb #ef103aed
+# %% ../../nbs/toolkit/reading_09_long.ipynb #8c8bd99a
 def _labels(block: Block, k: int, carry_down: bool) -> list[str]:
     labels = [text_of(cell) for cell in block.column(k)]
     for r, label in enumerate(labels):
@@ -148,7 +148,8 @@ def _row_table(
         if len(visits) < len(route):
             missing = _some(machine for machine in route if machine not in visits)
             raise InputError(
-                f"Job {job} has no row for machine {missing}. Add one, with 0 if it only passes through."
+                f"Job {job} has no row for machine {missing}, only for {_some(visits)}. "
+                "Check the spelling, or add a row, with 0 if the job only passes through."
             )
         if len(set(map(len, visits.values()))) > 1:
             machine, rows = max(visits.items(), key=lambda visit: len(visit[1]))

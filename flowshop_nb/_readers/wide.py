@@ -158,7 +158,7 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
         )
     return side or "jobs"
 
-# %% ../../nbs/toolkit/reading_08_wide.ipynb #e455a35c
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #0b7a27cf
 @dataclass(slots=True)
 class _Line:
     index: int
@@ -173,7 +173,9 @@ class _Line:
 
 def _is_spare(line: _Line, is_machine: bool, block: Block, span: range) -> bool:
     """Whether a line holds no times. `span` runs from the first column of numbers to the last."""
-    if is_total(line.label) or ((is_machine or not line.is_row) and is_attribute(line.label)):
+    if is_total(line.label):
+        return True
+    if (is_machine or (not line.is_row and role(line.label) != "jobs")) and is_attribute(line.label):
         return True
     if line.is_row or NUMBER in (kinds := block.kinds[line.index]):
         return False
@@ -197,7 +199,7 @@ def chosen(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
         raise InputError(f"columns= names {_some(repeated)}, which the table has more than once. Rename one.")
     return [index[name] for name in wanted]
 
-# %% ../../nbs/toolkit/reading_08_wide.ipynb #a1f24cd5
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #fb461a33
 def _without_spares(lines: list[_Line], is_machine: bool, block: Block, reading: Reading) -> list[_Line]:
     numeric = [k for k, kinds in enumerate(block.kinds) if NUMBER in kinds]
     span = range(numeric[0], numeric[-1]) if numeric else range(0)
@@ -208,11 +210,27 @@ def _without_spares(lines: list[_Line], is_machine: bool, block: Block, reading:
         advice = " To choose the machines yourself, pass columns=." if is_machine else ""
         shown = _some((line.shown(block) for line in spare), 20)
         reading.notes.append(f"Left out, as not {'machines' if is_machine else 'jobs'}: {shown}.{advice}")
-    if is_machine and (doubtful := [line.shown(block) for line in kept if is_doubtful(line.label)]):
-        reading.notes.append(f"Read as a machine: {_some(doubtful)}. If that is wrong, choose with columns=.")
     return kept
 
 
+def _note_doubtful(jobs: Sequence[_Line], machines: Sequence[_Line], block: Block, reading: Reading) -> None:
+    """Note the lines that stay, although they may well be something else."""
+    numbered = (
+        [line.label for line in machines] if series([line.label for line in machines]) == "machines" else []
+    )
+    odd = {label for label in numbered if not series([numbered[0], label]) and not label[-1:].isdecimal()}
+    doubtful = [line.shown(block) for line in machines if is_doubtful(line.label) or line.label in odd]
+    if doubtful and not reading.columns:
+        reading.notes.append(f"Read as a machine: {_some(doubtful)}. If that is wrong, choose with columns=.")
+    ends = [
+        line for line in (*jobs[:3], *jobs[3:][-5:]) if role(line.label) != "jobs" and len(line.label) > 1
+    ]
+    if doubtful := [
+        line.shown(block) for line in ends if is_doubtful(line.label) or is_attribute(line.label)
+    ]:
+        reading.notes.append(f"Read as a job: {_some(doubtful)}. If that is wrong, move it out of the table.")
+
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #662ec0fe
 def _matrix(block: Block, jobs: Sequence[_Line], machines: Sequence[_Line], reading: Reading) -> Array:
     """The times, with a row per job."""
     check_limit(len(jobs) * len(machines), "operations")
@@ -268,7 +286,7 @@ def _without_totals(block: Block, jobs: list[_Line], machines: list[_Line], read
         times, _ = times[:, :-1], machines.pop()
     return times
 
-# %% ../../nbs/toolkit/reading_08_wide.ipynb #2aa8bfcb
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #b224aaf7
 def _names(
     lines: Sequence[_Line], what: str, block: Block, named: int | None, reading: Reading
 ) -> list[str] | None:
@@ -304,14 +322,30 @@ def _check_size(block: Block, shape: tuple[int, ...], reading: Reading) -> None:
         reading.notes.append(complaint)
 
 
-def _note_large_ids(times: Array, first: _Line, block: Block, reading: Reading) -> None:
-    ids = times[:, 0]
-    if times.shape[1] > 1 and ids.min() >= max(1000, 10 * times[:, 1:].max()) and len(set(ids)) == len(ids):
-        reading.notes.append(
-            f"Read {first.shown(block)} as times, but it may hold ids. If so, choose with columns=."
-        )
+def _note_odd_numbers(times: Array, machines: Sequence[_Line], block: Block, reading: Reading) -> None:
+    """Note a machine whose times look like ids, or like totals in an unusual place."""
+    first, advice = times[:, 0], "If so, choose with columns=."
+    if (
+        times.shape[1] > 1
+        and first.min() >= max(1000, 10 * times[:, 1:].max())
+        and len(set(first)) == len(first)
+    ):
+        reading.notes.append(f"Read {machines[0].shown(block)} as times, but it may hold ids. {advice}")
+    if min(times.shape) > 2 and times.any() and not block.size:
+        for i in np.flatnonzero(np.isclose(2 * times[:, :-1], times.sum(1, keepdims=True), 1e-9, 0).all(0)):
+            reading.notes.append(
+                f"Read {machines[int(i)].shown(block)} as times, but it may be a total. {advice}"
+            )
 
-# %% ../../nbs/toolkit/reading_08_wide.ipynb #a526b4ab
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #4e5b38a7
+def _machines_among(lines: list[_Line], block: Block, reading: Reading) -> list[_Line]:
+    if not reading.columns:
+        return _without_spares(lines, True, block, reading)
+    headings = _choices(block)
+    labels = [(line.label or f"M{line.index + 1}") if line.is_row else headings[line.index] for line in lines]
+    return [replace(lines[k], label=labels[k]) for k in chosen(labels, reading.columns)]
+
+
 def read_wide(block: Block, reading: Reading) -> Times:
     named = _name_column(block, reading)
     names = [] if named is None else [text_of(cell) for cell in block.column(named)]
@@ -324,19 +358,14 @@ def read_wide(block: Block, reading: Reading) -> Times:
     ]
     jobs, machines = (rows, columns) if side == "jobs" else (columns, rows)
     jobs = _without_spares(jobs, False, block, reading)
-    if reading.columns:
-        labels = [line.label or f"M{k}" for k, line in enumerate(machines, 1)]
-        if side == "jobs" and not block.header:
-            labels = [label for k, label in enumerate(_choices(block)) if k != named]
-        machines = [replace(machines[k], label=labels[k]) for k in chosen(labels, reading.columns)]
-    else:
-        machines = _without_spares(machines, True, block, reading)
+    machines = _machines_among(machines, block, reading)
     if not jobs or not machines:
         raise InputError(" ".join(["Its table has no times.", *reading.notes]))
     _check_strays(block, machines if side == "jobs" else jobs)
     times = _without_totals(block, jobs, machines, reading)
     _check_size(block, times.shape, reading)
-    if named is None and side == "jobs" and not reading.columns:
-        _note_large_ids(times, machines[0], block, reading)
+    _note_doubtful(jobs, machines, block, reading)
+    if not reading.columns:
+        _note_odd_numbers(times, machines, block, reading)
     machine_names = reading.columns or _names(machines, "machine", block, named, reading)
     return Times(times, _names(jobs, "job", block, named, reading), machine_names, f"{side} in rows")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_archive', 'opened', 'cell_of', 'grid_of_sheet']
 
-# %% ../../nbs/toolkit/reading_06_workbooks.ipynb #c48c14cf
+# %% ../../nbs/toolkit/reading_06_workbooks.ipynb #7f511084
 import io
 import warnings
 import zipfile
@@ -17,10 +17,10 @@ from numbers import Real
 from typing import Any
 from xml.parsers import expat
 
-from .cells import NUMBER, TEXT, UNCOMPUTED, Cell, kind, trimmed
+from .cells import TEXT, UNCOMPUTED, Cell, kind, trimmed
 from .decoding import SAVE_AS
 from .grids import Grid, check_limit, filled_rows, letters
-from .splitting import grid_of_text
+from .splitting import split_again
 from ..errors import InputError, _some
 
 # %% ../../nbs/toolkit/reading_06_workbooks.ipynb #dac5c43a
@@ -130,7 +130,7 @@ def _apply(survey: _Survey, values: list[list[Cell]]) -> None:
                 if any(cell != "" for cell in values[row - 1]):
                     _put(values, row, left, name)
 
-# %% ../../nbs/toolkit/reading_06_workbooks.ipynb #a089d3c6
+# %% ../../nbs/toolkit/reading_06_workbooks.ipynb #f03a6887
 def _values(sheet: Any) -> list[list[Cell]]:
     from openpyxl.utils.escape import unescape
 
@@ -146,12 +146,7 @@ def _values(sheet: Any) -> list[list[Cell]]:
 def grid_of_sheet(sheet: Any) -> Grid:
     values, survey = _values(sheet), _surveyed(sheet)
     _apply(survey, values)
-    grid = Grid(filled_rows(enumerate(values, 1)))
-    if len(grid.rows) > 1 and all(row.kinds == TEXT for row in grid.rows):
-        pasted = grid_of_text("\n".join(str(cells[0]) if cells else "" for cells in values))
-        grid = (
-            pasted if pasted.separator.strip() and any(NUMBER in row.kinds for row in pasted.rows) else grid
-        )
+    grid = split_again(Grid(filled_rows(enumerate(values, 1))))
     if survey.hidden:
         grid.notes.append(f"Hidden rows and columns are read like the others: {_some(survey.hidden)}.")
     if set(survey.results.values()) == {"0"}:

@@ -570,3 +570,8 @@ def test_bad_frames():
     ]:
         with pytest.raises(fs.InputError, match=message):
             fs.Instance.from_frame(frame)
+
+
+def test_task_does_not_say_what_a_row_is(read):
+    _, said = read("Task,Rye,Spelt,Bun\nMix,4,2,9\nBake,12,7,5\n")
+    assert "rows=" in said

@@ -82,7 +82,7 @@ def _choices(block: Block) -> list[str]:
     start = 0 if _is_text(block.kinds[0]) else 1
     return block.header or [f"M{k}" for k in range(start, start + len(block.columns))]
 
-# %% ../../nbs/toolkit/reading_08_wide.ipynb #e3650bca
+# %% ../../nbs/toolkit/reading_08_wide.ipynb #7f91c73b
 _OTHER = {"jobs": "machines", "machines": "jobs", "": ""}
 _ASK = 'Pass rows="jobs" or rows="machines" to settle it.'
 
@@ -115,6 +115,8 @@ def _told_by_size(block: Block, names: Sequence[str]) -> str:
 
 def _told_by_corner(block: Block, named: int | None) -> str:
     roles = [corner_role(block.header[k]) for k in (named or 0, 0)] if block.header else []
+    if block.header and re.fullmatch("tasks?|taches?|tareas?|tarefas?", key(block.header[named or 0])):
+        return ""  # to some people a task is a job, and to others it is one step of a job
     banner = role(block.titles[-1]) if block.titles and block.header else ""
     return next((side for side in roles if side in ("jobs", "machines")), _OTHER.get(banner, ""))
 

@@ -1,7 +1,7 @@
 # Every target sets up what it needs in .venv. All you need is make and Python 3.11 or newer.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PACKAGE := .venv/.package
 TOOLS := .venv/.tools
 

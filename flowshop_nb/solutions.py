@@ -5,15 +5,41 @@
 # %% auto #0
 __all__ = ['Solution']
 
-# %% ../nbs/toolkit/solutions.ipynb #bfcd921d
+# %% ../nbs/toolkit/solutions.ipynb #ce8d180a
 from dataclasses import dataclass
 from html import escape
+from typing import TYPE_CHECKING, NamedTuple
 
 from ._display import abridged
 from ._times import Time, show_time
 from .schedules import Schedule
 
-# %% ../nbs/toolkit/solutions.ipynb #2e135a55
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# %% ../nbs/toolkit/solutions.ipynb #d2be33fc
+class _Moment(NamedTuple):
+    seconds: float
+    makespan: Time
+    lower_bound: Time
+
+# %% ../nbs/toolkit/solutions.ipynb #d80f64de
+def _draw_history(history: tuple[_Moment, ...], ax: "Axes | None") -> "Axes":
+    from flowshop_nb._chart_style import JOB_COLOURS, new_figure
+
+    ax = new_figure(7, 3).subplots() if ax is None else ax
+    seconds, makespans, bounds = ([moment[k] for moment in history] for k in range(3))
+    ax.step(seconds, makespans, where="post", color=JOB_COLOURS[0], marker=".", label="best makespan")
+    ax.step(seconds, bounds, where="post", color=JOB_COLOURS[2], linestyle="--", label="lower bound")
+    later = [makespan for makespan in makespans if makespan < makespans[0]]
+    if later and (span := later[0] - bounds[0]) > 0:  # the unsorted start would flatten all the rest
+        ax.set_ylim(bounds[0] - 0.1 * span, min(makespans[0], later[0] + span) + 0.1 * span)
+    ax.set(xlabel="seconds", ylabel="makespan")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    return ax
+
+# %% ../nbs/toolkit/solutions.ipynb #35fdf912
 @dataclass(frozen=True, repr=False)
 class Solution:
     """The best schedule that `solve` found.
@@ -26,11 +52,17 @@ class Solution:
         A makespan that no order can beat.
     runtime
         Seconds taken, without compiling.
+    history
+        A named tuple (seconds, makespan, lower_bound) for the start, each improvement, and the end.
+    interrupted
+        Whether Ctrl-C ended the search. A loop over many shops can test this, and stop too.
     """
 
     schedule: Schedule
     lower_bound: Time
     runtime: float
+    history: tuple[_Moment, ...] = ()
+    interrupted: bool = False
 
     @property
     def order(self) -> list[int]:
@@ -51,6 +83,10 @@ class Solution:
     def gap(self) -> float:
         """The largest share of the makespan that a better order could save: 0.01 is 1%."""
         return 0.0 if self.optimal else (self.makespan - self.lower_bound) / self.makespan
+
+    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the makespan and the bound against time, on `ax` or on a new figure, and return the axes."""
+        return _draw_history(self.history or (_Moment(self.runtime, self.makespan, self.lower_bound),), ax)
 
     def __repr__(self) -> str:
         names = [self.schedule.shop.job_names[j] for j in self.order]

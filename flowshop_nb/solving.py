@@ -5,46 +5,42 @@
 # %% auto #0
 __all__ = ['solve']
 
-# %% ../nbs/solvers/00_solve.ipynb #b1cec08f
+# %% ../nbs/solvers/00_solve.ipynb #706f2392
 import math
 import os
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
 from numbers import Real
 
-from ._solvers.search import Search, Steps
+import numpy as np
+
+from ._solvers.search import Search
 from ._solvers.strategies import strategy
-from ._times import Array
+from ._solvers.supervising import Bar, Run, someone_is_watching, supervise
+from ._times import Array, Time, show_time
 from .errors import InputError, _whole_number
 from .instances import Instance, _checked_order, _Order
 from .quick_bounds import _quick_bound
 from .rules import _checked_rule, _demands, _Rule, _starts
 from .schedules import schedule
-from .solutions import Solution
+from .solutions import Solution, _Moment
+from .tsp import _check_map_size
 from .two_machines import _gilmore_gomory, _johnson
 
-# %% ../nbs/solvers/00_solve.ipynb #9420d7d1
+# %% ../nbs/solvers/00_solve.ipynb #76e13f9b
 def _length(p: Array, rule: _Rule, order: Array | list[int]) -> int:
     return int(_starts(rule, p[:, order])[-1, -1] + p[-1, order[-1]])
 
 
 def _first_answer(p: Array, rule: _Rule, initial: list[int], seed: int, workers: int) -> Search:
     search = Search(p, initial, _length(p, rule, initial), seed, workers)
-    if len(p) == 2:
-        links, _ = _demands(rule, 2)
-        order = _johnson(*p) if links == ["classic"] else _gilmore_gomory(*p)
-        search.offer(order, _length(p, rule, order))
+    links, half = _demands(rule, len(p))[0], len(p) // 2
+    a, b = p[:half].sum(axis=0), p[half:].sum(axis=0)
+    order = _johnson(a, b) if set(links) <= {"classic"} else _gilmore_gomory(a, b)
+    search.offer(order, _length(p, rule, order))
     search.raise_bound(_quick_bound(p, rule))
     return search
 
-# %% ../nbs/solvers/00_solve.ipynb #6b92efbd
-def _run(search: Search, steps: Steps, out_of_time: Callable[[], bool]) -> None:
-    with suppress(KeyboardInterrupt, StopIteration):
-        while not search.proven and not out_of_time():
-            next(steps)
-
-# %% ../nbs/solvers/00_solve.ipynb #2232c2d7
+# %% ../nbs/solvers/00_solve.ipynb #4e4294cb
 def _checked_seconds(time_limit: object) -> float:
     if time_limit is None:
         return math.inf
@@ -61,7 +57,25 @@ def _checked_workers(workers: object) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 8)
 
-# %% ../nbs/solvers/00_solve.ipynb #d5ff201a
+
+def _checked_progress(progress: object) -> bool:
+    if progress is not None and not isinstance(progress, bool | np.bool_):
+        raise InputError(f"progress must be True, False or None, not {progress!r}.")
+    return someone_is_watching() if progress is None else bool(progress)
+
+# %% ../nbs/solvers/00_solve.ipynb #26c2f981
+class _Units:
+    def __init__(self, shop: Instance) -> None:
+        self.ticks, self.divisor = shop._ticks, max(1, int(np.gcd.reduce(shop._ticks.p, axis=None)))
+        self.p = self.ticks.p // self.divisor
+
+    def convert(self, makespan: int, bound: int) -> tuple[Time, Time]:
+        return self.ticks.time(makespan * self.divisor), self.ticks.bound(bound * self.divisor)
+
+    def describe(self, makespan: int, bound: int) -> str:
+        return "makespan {}, bound {}".format(*map(show_time, self.convert(makespan, bound)))
+
+# %% ../nbs/solvers/00_solve.ipynb #f0b982b8
 def solve(
     shop: Instance,
     rule: _Rule,
@@ -69,49 +83,53 @@ def solve(
     seed: int = 0,
     initial: _Order | None = None,
     workers: int | None = None,
+    progress: bool | None = None,
+    *,
+    work_limit: int | None = None,
 ) -> Solution:
-    """Find the order with the shortest makespan, or the best that can be found in time.
+    """Find the order with the shortest makespan, or the best that can be found in time. Ctrl-C returns the best so far.
 
     Parameters
     ----------
     shop, rule
         As in `schedule`.
     time_limit
-        Seconds, or None for no limit. Compiling, which happens the first time only, is not counted.
+        Seconds, or None for no limit. Compiling, which is done only once, is not counted.
     seed
         Decides the random choices.
     initial
         An order to start from. The result is never worse.
     workers
         The number of threads. Default: the available cores, up to 8.
+    progress
+        Whether to show a bar once a second has passed. Default: in a terminal or a notebook.
+    work_limit
+        The most steps to take. A step is a fixed amount of work: a few milliseconds, on most shops.
+        With `time_limit=None`, the same seed, workers and work limit give the same result.
 
     Raises
     ------
     InputError
-        If the rule is unknown, `initial` is no permutation, or another argument is out of range.
+        If the rule is unknown, `initial` is no permutation, another argument is out of range,
+        or a no-wait shop on three or more machines has more than 10,000 jobs.
     """
     started = time.perf_counter()
-    jobs, rule, seconds = (
-        _checked_order(shop, initial, "initial"),
-        _checked_rule(rule),
-        _checked_seconds(time_limit),
-    )
-    ticks, seed, workers = shop._ticks, _whole_number("seed", seed, 0), _checked_workers(workers)
-    search, compiling = _first_answer(ticks.p, rule, jobs, seed, workers), 0.0
-    if not search.proven:
-        from numba.core.event import install_listener
-
-        from flowshop_nb._solvers.compiling import CompileWatch
-
-        with ExitStack() as stack:
-            stack.enter_context(install_listener("numba:compile", watch := CompileWatch()))
-            stack.enter_context(search.threads)
-            _run(
-                search,
-                strategy(search, rule),
-                lambda: time.perf_counter() - started - watch.seconds >= seconds,
-            )
-        compiling = watch.seconds
+    jobs, rule = _checked_order(shop, initial, "initial"), _checked_rule(rule)
+    seconds, show_bar = _checked_seconds(time_limit), _checked_progress(progress)
+    most_steps = math.inf if work_limit is None else _whole_number("work_limit", work_limit, 0)
+    if rule == "no-wait" and shop.n_machines > 2:
+        _check_map_size(shop)
+    units = _Units(shop)
+    search = _first_answer(units.p, rule, jobs, _whole_number("seed", seed, 0), _checked_workers(workers))
+    search.tolerance = 0 if units.ticks.exact else units.p.size // units.divisor
+    run, interrupted = Run(search, started, seconds, most_steps), False
+    if run.may_go_on():
+        interrupted = supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
+    history = [_Moment(moment, *units.convert(*state)) for moment, *state in list(run.trace)]
+    _, bound = units.convert(0, search.bound)
     plan = schedule(shop, rule, search.order)
-    bound = plan.makespan if min(shop.p.shape) == 1 else ticks.bound(search.bound)
-    return Solution(plan, bound, time.perf_counter() - started - compiling)
+    if not units.ticks.exact:  # rounding may have hidden that the first order was a hair better
+        plan = min(plan, schedule(shop, rule, jobs), key=lambda each: each.makespan)
+        bound = plan.makespan if min(shop.p.shape) == 1 else bound
+    end = _Moment(run.clock(), plan.makespan, bound)
+    return Solution(plan, bound, end.seconds, (*history, end), interrupted)

@@ -36,7 +36,18 @@ def _delays(p: Array) -> Array:
         D = np.maximum(D, j_leaves[:, None] - k_arrives)
     return D
 
-# %% ../nbs/paper/06_tsp.ipynb #cd3e607a
+# %% ../nbs/paper/06_tsp.ipynb #ac4bda03
+_MOST_JOBS = 10_000  # their distances take 800 MB
+
+
+def _check_map_size(shop: Instance) -> None:
+    if shop.n_jobs > _MOST_JOBS:
+        raise InputError(
+            f"The shop has {shop.n_jobs:,} jobs, but the no-wait table of all pairs of jobs is limited to "
+            f"{_MOST_JOBS:,} jobs. Split the shop into parts."
+        )
+
+# %% ../nbs/paper/06_tsp.ipynb #8b7b8c89
 def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
     """The distances of the travelling salesman problem whose shortest tour is a best no-wait order.
 
@@ -60,15 +71,16 @@ def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
     Raises
     ------
     InputError
-        If `shop` is no Instance, or `distance` is unknown.
+        If `shop` is no Instance or has more than 10,000 jobs, or `distance` is unknown.
     """
-    ticks = _checked_shop(shop)._ticks
+    _check_map_size(_checked_shop(shop))
+    ticks = shop._ticks
     if not isinstance(distance, str) or distance not in ("delay", "pair"):
         raise InputError(f'distance must be "delay" (the paper\'s D) or "pair" (its d), not {distance!r}.')
     method = _delays if distance == "delay" else _pair_makespans
     return ticks.times(method(_with_dummy(ticks.p))) if ticks.exact else method(_with_dummy(shop.p))
 
-# %% ../nbs/paper/06_tsp.ipynb #24d642dd
+# %% ../nbs/paper/06_tsp.ipynb #234832ec
 def _checked_tour(tour: Iterable[int], n: int) -> list[int]:
     """Each of the cities 0 to n once, without the closing return to the first."""
     if not is_list(tour):

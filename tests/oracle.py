@@ -1,5 +1,6 @@
 """Slow, obviously right answers. Nothing here uses the package."""
 
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -32,8 +33,8 @@ def starts(p, rule, order=None):
 
     `rule` is a name, or a pair (links, machines) of lists of names.
     """
+    p = np.asarray(p)[:, list(order or range(len(p[0])))].tolist()
     m, n = len(p), len(p[0])
-    p = np.asarray(p)[:, list(order or range(n))].tolist()
     arcs = list(constraints(p, *(([rule] * m, [rule] * m) if isinstance(rule, str) else rule)))
     s, changed = {(i, j): 0 for i in range(m) for j in range(n)}, True
     while changed:
@@ -50,3 +51,15 @@ def makespan(p, rule, order=None):
 
 def optimum(p, rule):
     return min(makespan(p, rule, order) for order in permutations(range(len(p[0]))))
+
+
+def no_wait_optimum(p):
+    """Held and Karp's recursion over sets of jobs, for shops too large for `optimum`."""
+    n, totals = len(p[0]), np.sum(p, axis=0).tolist()
+    added = [[makespan(p, "no-wait", [j, k]) - totals[j] for k in range(n)] for j in range(n)]
+
+    @cache
+    def rest(last, left):
+        return min((added[last][k] + rest(k, left - {k}) for k in left), default=0)
+
+    return min(totals[j] + rest(j, frozenset(range(n)) - {j}) for j in range(n))

@@ -1,21 +1,28 @@
+import _thread
 import json
+import time
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import flowshop_nb as fs
 import oracle
-from strategies import tables
+from flowshop_nb._solvers.strategies import strategy
+from strategies import mixed_rules, tables
 
 REFERENCE = json.loads((Path(__file__).parent.parent / "benchmarks/taillard_reference.json").read_text())
+EVERY_KIND = [*oracle.RULES, fs.Hybrid(["classic", "no-wait", "blocking", "no-wait"]), fs.MixedNoIdle([2])]
 exact_rules = pytest.mark.parametrize("rule", ["no-wait", "no-idle"])
 every_rule = pytest.mark.parametrize("rule", oracle.RULES)
 
 
-@exact_rules
+@every_rule
+@settings(max_examples=60)
 @given(tables())
 def test_optima_agree_with_brute_force(rule, p):
     best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
@@ -53,8 +60,8 @@ def test_decimal_and_huge_times_are_proven(rule, p):
         assert (best.makespan, best.optimal) == (expected, True)
 
 
-@exact_rules
-@pytest.mark.parametrize("seed", range(5))
+@every_rule
+@pytest.mark.parametrize("seed", range(3))
 def test_rounded_times_give_a_true_bound_and_no_claim(rule, seed):
     p = np.random.default_rng(seed).random((4, 5))
     best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
@@ -79,9 +86,96 @@ def test_no_time_at_all_still_gives_a_schedule_and_a_bound(rule):
         {"seed": -1},
         {"seed": 0.5},
         {"workers": 0},
+        {"work_limit": -1},
+        {"progress": "yes"},
         {"initial": [0]},
     ],
 )
 def test_a_bad_argument_is_named(argument):
     with pytest.raises(fs.InputError, match=next(iter(argument))):
         fs.solve(fs.taillard(1), "no-wait", **argument)
+
+
+@given(tables(min_machines=3, max_jobs=5), st.data())
+def test_optima_under_mixed_rules_agree_with_brute_force(p, data):
+    rule, demands = data.draw(mixed_rules(len(p)))
+    best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
+    assert (best.makespan, best.optimal) == (oracle.optimum(p, demands), True)
+
+
+@pytest.mark.parametrize("rule", EVERY_KIND)
+def test_ten_jobs_are_proven(rule):
+    shop = fs.Instance.from_machines(fs.taillard(1).p[:, :10])
+    first, second = (fs.solve(shop, rule, time_limit=None, seed=seed) for seed in (0, 1))
+    assert first.optimal and second.optimal and first.makespan == second.makespan
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("rule", EVERY_KIND)
+def test_a_work_limit_makes_runs_repeatable(rule, workers):
+    shop = fs.Instance.from_machines(np.random.default_rng(0).integers(1, 100, (5, 80)))
+    first, second = (fs.solve(shop, rule, None, seed=3, workers=workers, work_limit=12) for _ in range(2))
+    assert first.order == second.order
+    assert [moment[1:] for moment in first.history] == [moment[1:] for moment in second.history]
+    assert fs.solve(shop, rule, None, seed=4, initial=first.order, work_limit=1).makespan <= first.makespan
+
+
+def test_history_runs_from_both_sides_to_the_result():
+    best = fs.solve(fs.Instance.from_machines(fs.taillard(21).p / 10), "no-wait", time_limit=None)
+    seconds, makespans, bounds = map(list, zip(*best.history, strict=True))
+    assert (seconds, makespans, bounds) == (sorted(seconds), sorted(makespans, reverse=True), sorted(bounds))
+    assert makespans[0] > makespans[-1] == bounds[-1] == 297.3
+    lines = best.plot_history(Figure().subplots()).lines
+    assert [list(line.get_ydata()) for line in lines] == [makespans, bounds]
+
+
+def test_ctrl_c_returns_the_best_so_far(monkeypatch):
+    def interrupted_strategy(search, rule):
+        for step, _ in enumerate(strategy(search, rule)):
+            if step == 3:
+                _thread.interrupt_main()
+            yield
+
+    monkeypatch.setattr("flowshop_nb.solving.strategy", interrupted_strategy)
+    shop = fs.taillard(21)
+    best = fs.solve(shop, "classic", time_limit=None)
+    assert best.interrupted and best.schedule.check()
+    assert best.makespan < fs.solve(shop, "classic", time_limit=0).makespan
+
+
+def test_a_fault_in_the_search_is_not_swallowed(monkeypatch):
+    monkeypatch.setattr("flowshop_nb.solving.strategy", lambda *_: (1 / 0 for _ in range(1)))
+    with pytest.raises(ZeroDivisionError):
+        fs.solve(fs.taillard(21), "classic", time_limit=None)
+
+
+@pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False), (None, False)])
+def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, capsys):
+    def slow_strategy(search, rule):
+        time.sleep(0.5)
+        yield
+
+    monkeypatch.setattr("flowshop_nb.solving.strategy", slow_strategy)
+    monkeypatch.setattr("flowshop_nb._solvers.supervising.Run.clock", lambda run: 5.0)
+    monkeypatch.setattr("flowshop_nb._solvers.supervising.in_notebook", lambda: False)
+    best = fs.solve(fs.taillard(1), "blocking", progress=progress)
+    out, err = capsys.readouterr()
+    assert not out and (f"makespan {best.makespan}, bound {best.lower_bound}" in err) == shown
+
+
+@pytest.mark.parametrize("function", [fs.tsp_matrix, lambda shop: fs.solve(shop, "no-wait")])
+def test_too_many_no_wait_jobs_are_refused(function):
+    with pytest.raises(fs.InputError, match=r"10,001 jobs.*10,000"):
+        function(fs.Instance.from_machines(np.ones((3, 10_001))))
+
+
+def test_kernels_work_where_no_cache_can_be_written(monkeypatch):
+    from numba.core.caching import CacheImpl
+
+    from flowshop_nb._solvers.compiling import kernel
+
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(CacheImpl, "_locator_classes", [])
+    assert kernel(double)(21) == 42

@@ -156,13 +156,15 @@ def explore(arcs: Arcs, tree: Tree, level: int, gap: int, work: int) -> tuple[in
                     tree.tour[k] = tree.entering[level + 1, k]
     return level, gap
 
-# %% ../../nbs/solvers/05_subtour_search.ipynb #057d7b01
+# %% ../../nbs/solvers/05_subtour_search.ipynb #0121459a
 def break_subtours(search: Search, D: Array, a: Assignment) -> Steps:
-    """Search to a proof. It gives up only if the tree grows deeper than its arrays."""
+    """Search to a proof. It gives up if too many arcs remain, or the tree grows deeper than its arrays."""
     reduced = D - a.u[:, None] - a.v
     gap = max(1, (search.makespan - a.bound) // 16)
     while not search.proven:
         gap = min(gap, search.makespan - a.bound)
+        if np.count_nonzero(reduced < gap) > 1_000_000:
+            return
         arcs = arcs_below(reduced, gap)
         tree, level = plant(arcs, a), 0
         if not choose_subtour(arcs, tree, 0, np.empty(len(D), np.int64)):

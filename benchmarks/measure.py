@@ -1,0 +1,129 @@
+"""Measure flowshop_nb on its own. Each suite replaces one file in results/. Run it on an idle machine."""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import flowshop_nb as fs
+from records import REFERENCE, Row, save, save_machine
+from structured import KINDS, structured_shop
+
+WORKERS = 2
+EXACT_RULES = ("no-wait", "no-idle")
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, so that no measured run pays for it."""
+    for rule in fs.RULES:
+        for shop in (fs.taillard(23), structured_shop("5 families", 0)):
+            fs.solve(shop, rule, time_limit=None, work_limit=400 if rule in EXACT_RULES else 60)
+
+
+def run(shop: fs.Instance, rule: str, limit: float, with_order: bool = False) -> Row:
+    started = time.perf_counter()
+    best = fs.solve(shop, rule, time_limit=limit, workers=WORKERS, progress=False)
+    seconds = round(time.perf_counter() - started, 4)
+    best.schedule.check()
+    row: Row = {"instance": shop.name, "jobs": shop.n_jobs, "machines": shop.n_machines, "rule": rule}
+    row |= {"limit": limit, "seconds": seconds, "makespan": best.makespan, "lower_bound": best.lower_bound}
+    return row | {"order": " ".join(str(j + 1) for j in best.order)} if with_order else row
+
+
+def taillard_proofs() -> Iterator[Row]:
+    for rule in EXACT_RULES:
+        for number, reference in enumerate(REFERENCE[rule], 1):
+            row = run(fs.taillard(number), rule, 60, with_order=True)
+            if not row["makespan"] == row["lower_bound"] == reference:
+                sys.exit(f"Expected a proof of {reference}, but got {row}")
+            yield row
+
+
+def taillard_heuristics() -> Iterator[Row]:
+    for rule in ("blocking", "classic"):
+        for number in range(1, 121, 10):
+            shop = fs.taillard(number)
+            row = run(shop, rule, shop.p.size / 100, with_order=True)
+            yield {"reference": REFERENCE[rule][number - 1]} | row
+
+
+def structured() -> Iterator[Row]:
+    # Seeds 0 to 3 were looked at while the solvers were written, so these are others.
+    for rule in EXACT_RULES:
+        for kind in KINDS:
+            yield from (run(structured_shop(kind, seed), rule, 10) for seed in (101, 102, 103))
+
+
+def vrf(folder: Path, rule: str) -> Iterator[Row]:
+    paths = sorted(folder.glob("VFR*"), key=lambda path: [int(k) for k in re.findall(r"\d+", path.name)])
+    if not paths:
+        sys.exit(f"{folder} holds no files named VFR*.")
+    for path in paths:
+        shop = fs.Instance(fs.read(path).p, name=path.stem.removesuffix("_Gap"))
+        yield run(shop, rule, 30 if rule == "no-wait" else 60 if shop.n_jobs <= 60 else 10)
+
+
+def in_new_process(code: str, **environment: str) -> tuple[float, str]:
+    started = time.perf_counter()
+    command = [sys.executable, "-c", f"import flowshop_nb as fs\n{code}"]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
+    return round(time.perf_counter() - started, 2), done.stdout
+
+
+def start_up() -> Iterator[Row]:
+    """Whole processes, Python's own start included. Runs end by work, so the time is mostly compiling or loading."""
+    yield {"task": "import", "rule": "", "seconds": in_new_process("")[0]}
+    for rule in fs.RULES:
+        code = f"fs.solve(fs.taillard(1), {rule!r}, time_limit=None, work_limit=60)"
+        with tempfile.TemporaryDirectory() as cache:
+            for task in ("first solve", "later solve"):
+                yield {"task": task, "rule": rule, "seconds": in_new_process(code, NUMBA_CACHE_DIR=cache)[0]}
+
+
+LARGE_RUN = """
+import resource, time, numpy as np
+shop = fs.Instance(np.random.default_rng(0).integers(1, 100, (20, 5000)))
+started = time.perf_counter()
+best = fs.solve(shop, {rule!r}, time_limit={limit}, workers={workers})
+print(round(time.perf_counter() - started, 2), best.makespan, best.lower_bound)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+"""
+
+
+def large() -> Iterator[Row]:
+    """5,000 jobs on 20 machines, each run in a new process: loading the kernels counts against the limit."""
+    for rule in fs.RULES:
+        for limit in (2, 10):
+            values = in_new_process(LARGE_RUN.format(rule=rule, limit=limit, workers=WORKERS))[1].split()
+            names = ("seconds", "makespan", "lower_bound", "peak_megabytes")
+            yield {"rule": rule, "limit": limit} | dict(zip(names, values, strict=True))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", help="default: all")
+    parser.add_argument(
+        "--vrf", type=Path, help="the folder of VRF instance files; without it they are skipped"
+    )
+    arguments = parser.parse_args()
+    suites = {
+        suite.__name__: suite for suite in (taillard_proofs, taillard_heuristics, structured, start_up, large)
+    }
+    if arguments.vrf:
+        suites |= {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}
+    if unknown := set(arguments.suites) - set(suites):
+        parser.error(f"unknown suite {', '.join(unknown)}; choose from {', '.join(suites)}")
+    warm_up()
+    for name in arguments.suites or suites:
+        save(name, suites[name]())
+    save_machine()
+
+
+if __name__ == "__main__":
+    main()

@@ -4,12 +4,13 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PACKAGE := .venv/.package
 TOOLS := .venv/.tools
+PEERS := .venv-bench/.peers
 
 # Use the kernel in .venv even if the user has another one called python3.
 export JUPYTER_PREFER_ENV_PATH := 1
 
 .DEFAULT_GOAL := help
-.PHONY: help demo lab test docs export outputs lock
+.PHONY: help demo lab test docs export outputs bench lock
 .NOTPARALLEL:
 
 help: ## List these commands
@@ -43,6 +44,15 @@ outputs: $(TOOLS) ## Export, then run every notebook and save its outputs
 	$(BIN)/python tools/notebooks.py --save
 	$(BIN)/python tools/readme.py
 
+# Without SUITES both scripts run in full. With it, each runs only if one of its own suites is named.
+bench: $(PACKAGE) $(PEERS) ## Measure the solvers and their peers; takes SUITES="name ..." and VRF=folder
+ifneq ($(if $(SUITES),$(filter-out peers_%,$(SUITES)),all),)
+	$(BIN)/python benchmarks/measure.py $(filter-out peers_%,$(SUITES)) $(if $(VRF),--vrf "$(VRF)")
+endif
+ifneq ($(if $(SUITES),$(filter peers_%,$(SUITES)),all),)
+	$(BIN)/python benchmarks/peers.py $(filter peers_%,$(SUITES))
+endif
+
 lock: | $(BIN)/uv ## Pin the dependencies of pyproject.toml in requirements.txt
 	$(BIN)/uv export --quiet --no-emit-project --all-extras --no-hashes --no-header --no-annotate -o requirements.txt
 
@@ -63,4 +73,10 @@ $(PACKAGE): pyproject.toml settings.ini requirements.txt | $(BIN)/pip
 $(TOOLS): $(PACKAGE)
 	@echo "Installing JupyterLab and the development tools in .venv ..."
 	@$(PIP) --requirement requirements.txt
+	@touch $@
+
+$(PEERS): benchmarks/requirements.txt | $(BIN)/pip
+	@echo "Installing the peers in .venv-bench ..."
+	@$(BIN)/python -m venv .venv-bench
+	@.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@

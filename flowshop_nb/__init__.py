@@ -4,12 +4,12 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'RULES', 'Schedule', 'makespan', 'schedule',
-           'load', 'taillard', 'read', 'read_all', 'ReadWarning', 'lower_bound', 'Solution', 'solve', 'gilmore_gomory',
-           'johnson', 'Network', 'network', 'sensitivity', 'explore', 'symbolic_times', 'symbolic_makespan',
-           'verify_identity', 'dual', 'tsp_matrix', 'schedule_from_tour', 'slow_down', 'pair_bound', 'no_idle_bound',
-           'dominates', 'weakly_dominated', 'easy_order']
+           'load', 'taillard', 'read', 'read_all', 'ReadWarning', 'lower_bound', 'Solution', 'solve', 'solve_many',
+           'gilmore_gomory', 'johnson', 'Network', 'network', 'sensitivity', 'explore', 'symbolic_times',
+           'symbolic_makespan', 'verify_identity', 'dual', 'tsp_matrix', 'schedule_from_tour', 'slow_down',
+           'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated', 'easy_order']
 
-# %% ../nbs/toolkit/package.ipynb #0fe2999e
+# %% ../nbs/toolkit/package.ipynb #7f49bf18
 from .anomalies import slow_down
 from .bounds import no_idle_bound, pair_bound
 from .corollary import symbolic_makespan, symbolic_times, verify_identity
@@ -27,11 +27,12 @@ from .saving import load
 from .schedules import Schedule, makespan, schedule
 from .solutions import Solution
 from .solving import solve
+from .studies import solve_many
 from .taillard_shops import taillard
 from .tsp import schedule_from_tour, tsp_matrix
 from .two_machines import gilmore_gomory, johnson
 
-# %% ../nbs/toolkit/package.ipynb #577ff780
+# %% ../nbs/toolkit/package.ipynb #95f6b478
 __version__ = "0.1.0"
 _all_ = [
     InputError,
@@ -51,6 +52,7 @@ _all_ = [
     lower_bound,
     Solution,
     solve,
+    solve_many,
     gilmore_gomory,
     johnson,
     Network,

@@ -277,7 +277,7 @@ def _carry_out(
 # %% ../nbs/toolkit/studies.ipynb #d9892778
 _Shops = Instance | Iterable[Instance] | Mapping[Any, Instance]
 
-# %% ../nbs/toolkit/studies.ipynb #e598b3e3
+# %% ../nbs/toolkit/studies.ipynb #eb657df2
 def solve_many(
     shops: _Shops,
     rules: _Rule | Iterable[_Rule],
@@ -308,7 +308,6 @@ def solve_many(
         How many local processes to use. Default: the available cores, divided by `workers`.
     executor
         A `concurrent.futures` executor to use instead. It is left running.
-
 
     Raises
     ------

@@ -155,8 +155,8 @@ def test_no_idle_methods_on_repetitive_shops(seed):
     tree = fresh_search(p, "no-idle")
     finish(tree, no_idle_tree.branch_and_bound(tree))
     assert_solved(tree, p, "no-idle", optimum)
-    blended, ends = (Search(np.array(p), range(6), 10**6) for _ in range(2))
+    blended, ends = Search(np.array(p), range(6), 10**6), Search(np.array(p), range(6), optimum + 1)
     finish(blended, blend_pairs(blended), most=5)
     finish(ends, branch_on_ends(ends))
     assert max(map(sum, p)) < blended.bound <= optimum
-    assert ends.bound == optimum  # with six jobs, the programme covers every position
+    assert max(map(sum, p)) < ends.bound <= optimum

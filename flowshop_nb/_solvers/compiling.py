@@ -17,13 +17,17 @@ from numba.core.event import Event, Listener, install_listener
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# %% ../../nbs/toolkit/compiling.ipynb #22dad268
+# %% ../../nbs/toolkit/compiling.ipynb #3b47ff9c
 def kernel(function: F, signature: Any = None) -> F:
     in_a_file = function.__module__ != "__main__"  # a notebook cell has no file to cache beside
+    options: dict[str, Any] = {
+        "nogil": True,
+        "fastmath": {"nnan", "nsz", "reassoc"},
+    }  # max in one instruction
     try:
-        return cast(F, njit(signature, cache=in_a_file, nogil=True)(function))
+        return cast(F, njit(signature, cache=in_a_file, **options)(function))
     except RuntimeError:  # Numba found no folder that it may write to
-        return cast(F, njit(signature, nogil=True)(function))
+        return cast(F, njit(signature, **options)(function))
 
 # %% ../../nbs/toolkit/compiling.ipynb #459ff8eb
 class CompileWatch(Listener):

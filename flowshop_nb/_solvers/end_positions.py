@@ -51,7 +51,7 @@ def halves(t: Array, x: Array) -> tuple[int, Array] | None:
     other = (distance[one, mixed] * x[place, mixed]).argmax()
     return place, distance[one] < distance[other]
 
-# %% ../../nbs/solvers/10c_end_positions.ipynb #d3ef8586
+# %% ../../nbs/solvers/10c_end_positions.ipynb #68b5d239
 def branch_on_ends(search: Search) -> Steps:
     _, example, counts = kinds_of(search.p)
     unit, depth = 2.0 ** math.ceil(math.log2(search.p.max() + 1)), min(8, search.p.shape[1] // 2)
@@ -61,7 +61,8 @@ def branch_on_ends(search: Search) -> Steps:
     while queue:
         inherited, number, allowed = heapq.heappop(queue)
         search.raise_bound(reached := int(search.p[-1].sum()) + math.ceil(inherited * unit))
-        if number > 10 and search.bound - reached > (search.makespan - search.bound) / 2:
+        hopeless = min(0.01 * search.makespan, 1.5 * (search.makespan - search.bound))
+        if number > 10 and search.makespan - reached > hopeless:
             return
         bound, x, _ = yield from lp.solve(0 * lp.most, np.append(allowed, lp.most[shares:]))
         if bound == math.inf:

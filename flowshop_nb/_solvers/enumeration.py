@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['insert_all', 'every_order']
 
-# %% ../../nbs/solvers/11_enumeration.ipynb #52304a6e
+# %% ../../nbs/solvers/11_enumeration.ipynb #d1047451
 from functools import partial
 from typing import Any
 
@@ -13,14 +13,14 @@ import numpy as np
 from numba import types
 
 from .compiling import kernel
-from .insertion import Grid, Int, PriceKernel, Pricer, Row
+from .insertion import Floats, Grid, Int, PriceKernel, Pricer, Row
 from .search import Search, Steps
 from .._times import Array
 
-# %% ../../nbs/solvers/11_enumeration.ipynb #3b6f32c1
+# %% ../../nbs/solvers/11_enumeration.ipynb #335976ab
 @partial(
     kernel,
-    signature=types.UniTuple(Int, 2)(PriceKernel, Grid, Row, Grid, Grid, Grid, Row, Int, Int, Int, Int),
+    signature=types.UniTuple(Int, 2)(PriceKernel, Floats, Row, Floats, Grid, Grid, Row, Int, Int, Int, Int),
 )
 def insert_all(
     price: Any,
@@ -54,12 +54,12 @@ def insert_all(
                 place[level] = -1
     return level, limit
 
-# %% ../../nbs/solvers/11_enumeration.ipynb #2a9499b8
+# %% ../../nbs/solvers/11_enumeration.ipynb #0423ce7d
 def every_order(search: Search, pricer: Pricer, monotone: bool) -> Steps:
     price, t, marks, work_shape, effort = pricer
     n, level = len(t), 0
     orders = np.tile(np.argsort(-t.sum(axis=1), kind="stable"), (n + 1, 1))
-    state = np.empty(work_shape, np.int64), orders, np.empty((n, n), np.int64), np.full(n, -1)
+    state = np.empty(work_shape), orders, np.empty((n, n), np.int64), np.full(n, -1)
     while True:
         level, found = insert_all(
             price, t, marks, *state, level, search.makespan, monotone, 1 + 4_000_000 // effort

@@ -6,7 +6,7 @@
 __all__ = ['WORKING', 'ACCEPTED', 'BEST', 'SCAN', 'REMOVED', 'best_place', 'move', 'accept_and_shake', 'walk', 'Walk',
            'iterated_greedy']
 
-# %% ../../nbs/solvers/08_greedy.ipynb #e60a077a
+# %% ../../nbs/solvers/08_greedy.ipynb #562879d3
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from numba import types
 
 from .compiling import kernel
-from .insertion import Grid, PriceKernel, Pricer, Row
+from .insertion import Floats, Grid, PriceKernel, Pricer, Row
 from .search import Search, Steps
 from .._times import Array
 
@@ -59,8 +59,8 @@ def accept_and_shake(orders: Array, dice: Array, temperature: float) -> int:
         move(orders[SCAN], dice[k + 1] // n % n, k)
     return int(n - removed)
 
-# %% ../../nbs/solvers/08_greedy.ipynb #548f7a2f
-@partial(kernel, signature=types.void(PriceKernel, Grid, Row, Grid, Grid, Row, Row, types.float64))
+# %% ../../nbs/solvers/08_greedy.ipynb #e36da140
+@partial(kernel, signature=types.void(PriceKernel, Floats, Row, Floats, Grid, Row, Row, types.float64))
 def walk(
     price: Any,
     t: Array,
@@ -95,12 +95,12 @@ def walk(
                 orders[BEST, r] = jobs[r]
     state[0], state[1], state[2] = placed, misses, cursor
 
-# %% ../../nbs/solvers/08_greedy.ipynb #b82e3533
+# %% ../../nbs/solvers/08_greedy.ipynb #3fdfcd7b
 class Walk:
     """One run of iterated greedy, starting with NEH."""
 
     def __init__(self, pricer: Pricer, rng: np.random.Generator) -> None:
-        self.pricer, self.rng, self.work = pricer, rng, np.empty(pricer.work_shape, np.int64)
+        self.pricer, self.rng, self.work = pricer, rng, np.empty(pricer.work_shape)
         longest_first = np.argsort(-pricer.t.sum(axis=1), kind="stable")
         self.orders, self.state = np.tile(np.append(longest_first, 2**62), (4, 1)), np.zeros(3, np.int64)
         self.orders[SCAN, :-1] = rng.permutation(longest_first)

@@ -26,7 +26,7 @@ def safe_bound(
         terms.sum() - 1e-11 * (np.abs(terms).sum() + np.abs(prices).max() * np.abs(sides).sum() + size)
     )
 
-# %% ../../nbs/toolkit/linear_programmes.ipynb #6fc47cb2
+# %% ../../nbs/toolkit/linear_programmes.ipynb #24bc82d7
 class Linear:
     """HiGHS sees the costs divided by `unit`. Everything that comes back is in the original units."""
 
@@ -41,7 +41,6 @@ class Linear:
         )
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_iteration_limit", 300)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: cheap to restart
 
     def add_columns(self, columns: csc_array, cost: Array, most: Array) -> None:
@@ -60,9 +59,12 @@ class Linear:
         self.equal = np.append(self.equal, np.full(len(sides), equal))
 
     def pivot(self, least: Array, most: Array) -> Generator[None, None, bool]:
-        """Solve within these limits, with a pause every few hundred pivots. Return whether there is a solution."""
+        """Solve within these limits, with a pause now and then. Return whether there is a solution."""
         self.highs.changeColsBounds(len(most), np.arange(len(most), dtype=np.int32), least, most)
+        pivots = 400
         while True:
+            self.highs.setOptionValue("simplex_iteration_limit", pivots)
+            pivots += pivots // 2  # a restart loses ground, so steps of one length could circle for ever
             self.highs.run()
             yield
             if (status := self.highs.getModelStatus()) != HighsModelStatus.kIterationLimit:

@@ -19,13 +19,14 @@ from .search import Search, Steps, kinds_of
 from .._times import Array
 from ..two_machines import _johnson
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #dbc98678
-FAR = 2**60
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #6b510e2a
+FAR = 2.0**60
 FRONT, BACK = 0, 1
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #cdd6d00c
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #8261c5f8
 class Pairs(NamedTuple):
     a: Array  # [pair, job]
+    b: Array
     d: Array
     ranked: Array  # [pair, :]: Johnson's order
     last_work: int
@@ -34,9 +35,11 @@ class Pairs(NamedTuple):
 
 def pairs_of(p: Array) -> Pairs:
     ranked = np.array([_johnson(a, b) for a, b in pairwise(p)], np.int64)
+    times = np.array(p, np.float64, order="C")
     return Pairs(
-        np.array(p[:-1], order="C"),
-        np.ascontiguousarray(p[:-1] - p[1:]),
+        times[:-1],
+        times[1:],
+        times[:-1] - times[1:],
         ranked,
         int(p[-1].sum()),
         kinds_of(p)[0],
@@ -52,7 +55,7 @@ def root_of(pairs: Pairs) -> Array:
     total = pairs.d.sum(axis=1)
     return np.array([0 * total, 0 * total, total])
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #76507287
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #fdb4f615
 @kernel
 def bound_children(
     pairs: Pairs, node: Array, ranked: Array, free: int, bounds: Array, scratch: Array
@@ -72,10 +75,10 @@ def bound_children(
             j = np.uint64(ranked[q, r])
             a, d, earlier = pairs.a[q, j], pairs.d[q, j], scratch[0, r]
             bounds[FRONT, j] += max(peak, before + a, earlier + d, later)
-            bounds[BACK, j] += max(peak, after - d + a, earlier, later - d)
+            bounds[BACK, j] += max(peak, after + pairs.b[q, j], earlier, later - d)
             later = max(later, scratch[1, r])
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #e1b698fd
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #54fd815e
 class Tree(NamedTuple):
     nodes: Array  # [level]: PEAK, BEFORE and AFTER for each pair
     ranked: Array  # Johnson's orders, with the free jobs first
@@ -90,7 +93,9 @@ class Tree(NamedTuple):
 def plant(pairs: Pairs) -> Tree:
     count, n = pairs.a.shape
     nodes, rank, children = (
-        np.zeros(shape, np.int64) for shape in ((n + 1, 3, count), (n, count), (n, 2, n))
+        np.zeros((n + 1, 3, count)),
+        np.zeros((n, count), np.int64),
+        np.zeros((n, 2, n), np.int64),
     )
     nodes[0] = root_of(pairs)
     end, job, waiting, best = np.zeros((4, n), np.int64)
@@ -131,7 +136,7 @@ def take_child(tree: Tree, level: int) -> int:
     tree.waiting[level] = last
     return int(bound)
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #a5b320fe
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #6f43fd8c
 @kernel
 def go_down(pairs: Pairs, tree: Tree, level: int) -> None:
     j, free, nodes = tree.job[level], len(tree.job) - level, tree.nodes
@@ -140,7 +145,7 @@ def go_down(pairs: Pairs, tree: Tree, level: int) -> None:
         if tree.end[level] == FRONT:
             demand, before = before + pairs.a[q, j], before + pairs.d[q, j]
         else:
-            demand, after = after - pairs.d[q, j] + pairs.a[q, j], after - pairs.d[q, j]
+            demand, after = after + pairs.b[q, j], after - pairs.d[q, j]
         nodes[level + 1, PEAK, q] = max(nodes[level, PEAK, q], demand)
         nodes[level + 1, BEFORE, q], nodes[level + 1, AFTER, q] = before, after
         r, carried = free - 1, j
@@ -159,17 +164,17 @@ def go_up(tree: Tree, level: int) -> None:
         for r in range(np.uint64(tree.rank[level, q]), np.uint64(len(tree.job) - level)):
             tree.ranked[q, r], carried = carried, tree.ranked[q, r]
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #a6d1ec4d
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #c5f204d0
 @kernel
 def explore(pairs: Pairs, tree: Tree, level: int, limit: int, work: int) -> tuple[int, int, int]:
     """Search on for orders that take less than `limit`. Return the level (-1 at the end), limit and work left."""
     n = len(tree.job)
-    bounds, scratch = np.empty((2, n), np.int64), np.empty((2, n), np.int64)
+    bounds, scratch = np.empty((2, n)), np.empty((2, n))
     while work > 0 and level >= 0:
         if tree.waiting[level] < 0:
             branch(pairs, tree, level, limit, bounds, scratch)
             work -= (n - level + 8) * len(tree.ranked)
-        bound = take_child(tree, level) if tree.waiting[level] else FAR
+        bound = take_child(tree, level) if tree.waiting[level] else limit
         if bound >= limit:
             tree.waiting[level], level = 0, level - 1
             if level >= 0:
@@ -184,24 +189,19 @@ def explore(pairs: Pairs, tree: Tree, level: int, limit: int, work: int) -> tupl
                 fronts += tree.end[k] == FRONT
     return level, limit, work
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #5df260d7
-def steal(victim: Tree, depth: int, thief: Tree) -> int:
-    """Move some children from `victim`, which is at level `depth`. Return the thief's level, or -1 if none wait."""
-    levels = np.flatnonzero(victim.waiting[:depth] > 0)
-    if not levels.size:
-        return -1
-    level = int(levels[0])
-    for name in ("nodes", "ranked", "rank", "end", "job"):
-        getattr(thief, name)[:] = getattr(victim, name)
-    for deeper in reversed(range(level, depth)):
-        go_up(thief, deeper)
-    children = victim.children[level, :, : victim.waiting[level]].copy()
-    thief.waiting[:level] = 0
-    for tree, share in ((thief, children[:, ::2]), (victim, children[:, 1::2])):
-        tree.children[level, :, : share.shape[1]], tree.waiting[level] = share, share.shape[1]
-    return level
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #8f65dcdd
+def steal(victim: Tree, depth: int, thief: Tree) -> None:
+    """Copy the path of `victim` down to level `depth`, and take every second child that waits along it."""
+    for name in ("nodes", "rank", "end", "job"):
+        getattr(thief, name)[: depth + 1] = getattr(victim, name)[: depth + 1]
+    thief.ranked[:], thief.waiting[:], odd = victim.ranked, 0, 0
+    for level in np.flatnonzero(victim.waiting[:depth]):
+        children = victim.children[level, :, : victim.waiting[level]].copy()
+        for tree, share in ((thief, children[:, odd::2]), (victim, children[:, 1 - odd :: 2])):
+            tree.children[level, :, : share.shape[1]], tree.waiting[level] = share, share.shape[1]
+        odd = (odd + children.shape[1]) % 2
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #cd24e9a3
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #6996ddcf
 STEP = 1_500_000
 
 
@@ -218,10 +218,11 @@ def exhaust(search: Search, pairs: Pairs, trees: list[Tree], limit: int) -> Iter
                 search.offer(trees[k].best, found)
         for k, victim in product(range(len(trees)), busy):
             if levels[k] < 0 < levels[victim]:
-                levels[k] = steal(trees[victim], levels[victim], trees[k])
+                levels[k] = levels[victim]
+                steal(trees[victim], levels[victim], trees[k])
         yield STEP - min(left for *_, left in results)
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #11317498
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #4149a49f
 def branch_and_bound(search: Search) -> Steps:
     pairs = pairs_of(search.p)
     trees = [plant(pairs) for _ in range(search.workers)]
@@ -236,5 +237,8 @@ def branch_and_bound(search: Search) -> Steps:
                 unpaused = 0
                 yield
         search.raise_bound(limit)
-        stride = stride * 2 if size < 2 * last_size else stride if size < 5 * last_size else (stride + 1) // 2
+        if size < 2 * last_size:
+            stride = max(stride, min(2 * stride, (search.makespan - search.bound) // 4))
+        elif size > 5 * last_size:
+            stride = (stride + 1) // 2
         last_size = max(size, STEP // 4)

@@ -46,7 +46,7 @@ def no_wait(search: Search) -> Steps:
         quick = in_turns((branch_and_cut(search, D, assignment), 6), (quick, 1))
     yield from quick
 
-# %% ../../nbs/solvers/12_strategies.ipynb #b0a9c93d
+# %% ../../nbs/solvers/12_strategies.ipynb #c317640d
 def no_idle(search: Search) -> Steps:
     from flowshop_nb._solvers.beam import beam_search
     from flowshop_nb._solvers.greedy import iterated_greedy
@@ -61,7 +61,7 @@ def no_idle(search: Search) -> Steps:
     )
     yield from islice(greedy, 1 + n * pricer.effort // 2_000_000)
     main = in_turns(
-        (branch_and_bound(search), 0 if n > 5000 else 6 if n <= 60 else 2), (beam, 1), (greedy, 1)
+        (branch_and_bound(search), 0 if n > 5000 else 10 if n <= 60 else 2), (beam, 1), (greedy, 1)
     )
     yield from islice(main, 200)
     yield from in_turns((main, 1), (stronger_no_idle_bounds(search), 1))

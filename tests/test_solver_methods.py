@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linear_sum_assignment
+from scipy.optimize import linear_sum_assignment, linprog
+from scipy.sparse import csc_array, csr_array
 
 import oracle
 from flowshop_nb._solvers import no_idle_tree
@@ -19,6 +20,7 @@ from flowshop_nb._solvers.end_positions import branch_on_ends
 from flowshop_nb._solvers.greedy import iterated_greedy
 from flowshop_nb._solvers.guides import IdleGuide, RoomGuide
 from flowshop_nb._solvers.insertion import Pricer
+from flowshop_nb._solvers.linear import Linear
 from flowshop_nb._solvers.search import Search, finish, kinds_of
 from flowshop_nb._solvers.subtour_search import break_subtours
 from flowshop_nb._solvers.tours import candidates, improve, patch, tour_length
@@ -160,3 +162,19 @@ def test_no_idle_methods_on_repetitive_shops(seed):
     finish(ends, branch_on_ends(ends))
     assert max(map(sum, p)) < blended.bound <= optimum
     assert max(map(sum, p)) < ends.bound <= optimum
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=3, max_size=3))
+def test_safe_bounds_match_scipy_with_or_without_a_solution(limits):
+    cost, (least, most) = np.array([3.0, -1, 2]), np.array(limits, float).T
+    lp = Linear()
+    lp.add_columns(csc_array((0, 3)), cost, np.full(3, 3.0))
+    lp.add_rows(csr_array([[1.0, 2, 1]]), np.array([5.0]), equal=True)
+    lp.add_rows(csr_array([[0.0, 3, -1]]), np.array([2.0]), equal=False)
+    steps = lp.solve(least, most)
+    with pytest.raises(StopIteration) as end:
+        while True:
+            next(steps)
+    expected = linprog(cost, [[0, 3, -1]], [2], [[1, 2, 1]], [5], limits)
+    bound = end.value.value[0]
+    assert expected.fun - 1e-6 < bound < expected.fun if expected.success else bound == np.inf

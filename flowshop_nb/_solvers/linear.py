@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['safe_bound', 'Linear']
 
-# %% ../../nbs/toolkit/linear_programmes.ipynb #c938fded
+# %% ../../nbs/toolkit/linear_programmes.ipynb #0326f715
 import math
 from collections.abc import Generator
 from typing import Any
 
 import numpy as np
-from highspy import Highs, HighsModelStatus
+from highspy import Highs, HighsBasisStatus, HighsModelStatus
 from scipy.sparse import csc_array, csr_array, hstack, vstack
 
 from .._times import Array
@@ -26,7 +26,7 @@ def safe_bound(
         terms.sum() - 1e-11 * (np.abs(terms).sum() + np.abs(prices).max() * np.abs(sides).sum() + size)
     )
 
-# %% ../../nbs/toolkit/linear_programmes.ipynb #24bc82d7
+# %% ../../nbs/toolkit/linear_programmes.ipynb #ac727487
 class Linear:
     """HiGHS sees the costs divided by `unit`. Everything that comes back is in the original units."""
 
@@ -39,8 +39,10 @@ class Linear:
             np.empty(0),
             np.empty(0, bool),
         )
+        self.limits = np.empty((2, 0))
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_scale_strategy", 0)  # our entries are near 1 already
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: cheap to restart
 
     def add_columns(self, columns: csc_array, cost: Array, most: Array) -> None:
@@ -51,6 +53,7 @@ class Linear:
             np.append(self.cost, cost),
             np.append(self.most, most),
         )
+        self.limits = np.hstack([self.limits, [0 * most, most]])
 
     def add_rows(self, rows: csr_array, sides: Array, equal: bool) -> None:
         entries = rows.nnz, rows.indptr[:-1], rows.indices, rows.data
@@ -58,9 +61,29 @@ class Linear:
         self.rows, self.sides = vstack([self.rows, rows], "csr"), np.append(self.sides, sides)
         self.equal = np.append(self.equal, np.full(len(sides), equal))
 
+    def limit(self, least: Array, most: Array) -> None:
+        """Tell HiGHS of the limits that have changed."""
+        changed = np.flatnonzero((self.limits != [least, most]).any(axis=0))
+        self.highs.changeColsBounds(len(changed), changed, least[changed], most[changed])
+        self.limits = np.array([least, most])
+
+    def estimate(self, least: Array, most: Array, pivots: int) -> float:
+        """The optimum within these limits, as far as a few pivots reveal it. This is no safe bound."""
+        self.limit(least, most)
+        self.highs.setOptionValue("simplex_iteration_limit", pivots)
+        self.highs.run()
+        empty = self.highs.getModelStatus() == HighsModelStatus.kInfeasible
+        return math.inf if empty else float(self.highs.getObjectiveValue()) * self.unit
+
+    def restore(self, basis: Any) -> None:
+        """Go back to an earlier basis. Rows added since then start out slack."""
+        if missing := len(self.sides) - len(rows := basis.row_status):
+            basis.row_status = rows + [HighsBasisStatus.kBasic] * missing
+        self.highs.setBasis(basis)
+
     def pivot(self, least: Array, most: Array) -> Generator[None, None, bool]:
         """Solve within these limits, with a pause now and then. Return whether there is a solution."""
-        self.highs.changeColsBounds(len(most), np.arange(len(most), dtype=np.int32), least, most)
+        self.limit(least, most)
         pivots = 400
         while True:
             self.highs.setOptionValue("simplex_iteration_limit", pivots)
@@ -72,6 +95,8 @@ class Linear:
 
     def solve(self, least: Array, most: Array) -> Generator[None, None, tuple[float, Array | None, Array]]:
         """A safe bound, the solution if there is one, and the prices."""
+        if (least > most).any():
+            return math.inf, None, 0 * self.sides
         solved = yield from self.pivot(least, most)
         found = self.highs.getSolution()
         prices = np.array(found.row_dual) * self.unit if solved else np.asarray(self.highs.getDualRay()[2])

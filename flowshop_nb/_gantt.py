@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['draw_gantt', 'draw_gantts', 'gantt_figure']
 
-# %% ../nbs/toolkit/gantt.ipynb #c8624740
+# %% ../nbs/toolkit/gantt.ipynb #31b599ba
 import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -23,7 +23,16 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
-from ._chart_style import INK, JOB_COLOURS, ink_on, job_colour, new_figure, plain, tint
+from flowshop_nb._chart_style import (
+    INK,
+    JOB_COLOURS,
+    checked_axes,
+    ink_on,
+    job_colour,
+    new_figure,
+    plain,
+    tint,
+)
 from ._times import Array, show_time
 from .errors import InputError
 from .rules import _demands
@@ -228,7 +237,7 @@ def _title(plan: "Schedule") -> str:
     shop = f"{plain(plan.shop.name, 24)}: " if plan.shop.name else ""
     return f"{shop}{plain(str(plan.rule), 40)}, makespan {show_time(plan.makespan)}"
 
-# %% ../nbs/toolkit/gantt.ipynb #8958d76c
+# %% ../nbs/toolkit/gantt.ipynb #1bcd8857
 def draw_gantt(
     plan: "Schedule", ax: Axes | None = None, *, legend: bool = True, title: bool | str = True
 ) -> Axes:
@@ -250,11 +259,7 @@ def draw_gantt(
     InputError
         If `ax` is not a single Matplotlib Axes.
     """
-    ax = _own_axes(plan, tracked=True) if ax is None else ax
-    if not isinstance(ax, Axes):
-        raise InputError(
-            f"ax must be one Matplotlib Axes, not {type(ax).__name__}. Try fig, ax = plt.subplots()."
-        )
+    ax = _own_axes(plan, tracked=True) if ax is None else checked_axes(ax)
     _set_up_axes(plan, ax)
     _draw_operations(plan, ax)
     ax.add_artist(_JobLabels(plan, ax))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEGATIVE', 'CRITICAL', 'cell_size', 'network_height', 'draw_network']
 
-# %% ../nbs/toolkit/network_chart.ipynb #7a18e9e0
+# %% ../nbs/toolkit/network_chart.ipynb #623640ad
 import math
 from collections.abc import Callable
 from typing import Any
@@ -18,9 +18,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Text
 
-from ._chart_style import INK, new_figure, plain
+from ._chart_style import INK, checked_axes, new_figure, plain
 from ._times import show_time
-from .errors import InputError
 from .networks import Arc, Network, Node, Operation, _subscript
 from .rules import _demands
 
@@ -217,16 +216,12 @@ def _add_legend(net: Network, ax: Axes) -> None:
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
     ax.legend(handles=[*handles, band], ncols=4, fontsize=8, frameon=False, **place)
 
-# %% ../nbs/toolkit/network_chart.ipynb #d683add9
+# %% ../nbs/toolkit/network_chart.ipynb #0e1d79fc
 def draw_network(
     net: Network, ax: Axes | None = None, *, symbols: bool = False, shown: range | None = None
 ) -> Axes:
     """Draw a network as in `Network.plot`. `shown` limits it to some neighbouring positions in the order."""
-    ax = new_figure(8, network_height(net)).add_subplot() if ax is None else ax
-    if not isinstance(ax, Axes):
-        raise InputError(
-            f"ax must be one Matplotlib Axes, not {type(ax).__name__}. Try fig, ax = plt.subplots()."
-        )
+    ax = new_figure(8, network_height(net)).add_subplot() if ax is None else checked_axes(ax)
     shown, place = shown or range(len(net.order)), _layout(net)
     places = {node: place(node) for node in net.nodes if node.position in shown}
     arcs = [arc for arc in net.arcs if arc.tail in places and arc.head in places]

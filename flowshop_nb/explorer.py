@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from flowshop_nb._explorer_controls import Explorer
 
-# %% ../nbs/toolkit/explorer.ipynb #f44c2395
+# %% ../nbs/toolkit/explorer.ipynb #c443c017
 _WINDOW, _MAX_WHOLE_GANTT = 10, 50
 
 
@@ -31,10 +31,15 @@ def explorer_figure(
     Parameters
     ----------
     shop, rule, order
-        As in `schedule`, which also lists the errors.
+        As in `schedule`.
     around
         With more than ten jobs, the network shows the ten that are nearest to this position in the order.
         With more than 50, so does the Gantt chart.
+
+    Raises
+    ------
+    InputError
+        If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
     """
     from flowshop_nb._chart_style import new_figure
     from flowshop_nb._critical_overlay import draw_critical_gantt

@@ -33,7 +33,7 @@ def _checked_names(names: Iterable[object] | None, count: int, kind: str) -> tup
         raise InputError(f"{kind}_names repeats {_some(repeated)}. Give each {kind} its own name.")
     return texts
 
-# %% ../nbs/toolkit/instances.ipynb #93974b85
+# %% ../nbs/toolkit/instances.ipynb #d8382ddb
 class Instance(ShownAsTable):
     """A flow shop. It cannot be changed once made.
 
@@ -76,7 +76,20 @@ class Instance(ShownAsTable):
         machine_names: Iterable[object] | None = None,
         name: str = "",
     ) -> "Instance":
-        """A shop from a table with a row per machine."""
+        """A shop from a table with a row per machine.
+
+        Parameters
+        ----------
+        times
+            `times[i][j]` is the time of job j on machine i: a number that is 0 or more.
+        job_names, machine_names, name
+            As for `Instance`.
+
+        Raises
+        ------
+        InputError
+            If a time is negative, missing, infinite or too large, the table is ragged, or the names do not fit it.
+        """
         return cls(times, job_names, machine_names, name)
 
     @classmethod
@@ -87,7 +100,20 @@ class Instance(ShownAsTable):
         machine_names: Iterable[object] | None = None,
         name: str = "",
     ) -> "Instance":
-        """A shop from a table with a row per job."""
+        """A shop from a table with a row per job.
+
+        Parameters
+        ----------
+        times
+            `times[j][i]` is the time of job j on machine i: a number that is 0 or more.
+        job_names, machine_names, name
+            As for `Instance`.
+
+        Raises
+        ------
+        InputError
+            If a time is negative, missing, infinite or too large, the table is ragged, or the names do not fit it.
+        """
         return cls(as_table(times, "job").T, job_names, machine_names, name)
 
     @staticmethod

@@ -25,9 +25,17 @@ from .rules import _checked_rule, _demands, _Rule
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/paper/03_networks.ipynb #6bcf830a
+# %% ../nbs/paper/03_networks.ipynb #6b9f1a3d
 class Operation(NamedTuple):
-    """An operation whose time is added (sign +1) or subtracted (-1). The indices are those of `shop.p`."""
+    """An operation on a path.
+
+    Attributes
+    ----------
+    sign
+        +1 if its time is added, and -1 if it is subtracted.
+    machine, job
+        Its indices in `shop.p`.
+    """
 
     sign: int
     machine: int
@@ -35,7 +43,15 @@ class Operation(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A node, at a machine and a position in the order. `role` tells apart the nodes of one operation."""
+    """A node of a network.
+
+    Attributes
+    ----------
+    role
+        A word, such as "start" or "end", that tells apart the nodes of one operation.
+    machine, position
+        The machine's index and the position in the order, both from 0.
+    """
 
     role: str
     machine: int
@@ -43,7 +59,15 @@ class Node(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """An arc from `tail` to `head`. It weighs as much as its operation; a dummy arc has none."""
+    """An arc of a network.
+
+    Attributes
+    ----------
+    tail, head
+        The nodes from which and to which it leads.
+    operation
+        What gives the arc its weight, or None for a dummy arc.
+    """
 
     tail: Node
     head: Node
@@ -333,13 +357,22 @@ def _critical_counts(net: Network) -> tuple[dict[Operation, int], int]:
     counts = {arc.operation: b * a for arc, b, a in zip(tight, before, after, strict=True) if arc.operation}
     return counts, after[0]  # every path begins with the first arc
 
-# %% ../nbs/paper/03_networks.ipynb #7d836dff
+# %% ../nbs/paper/03_networks.ipynb #811b128c
 def sensitivity(shop: Instance, rule: _Rule, order: _Order | None = None) -> Array:
     """Whether lengthening each operation slightly raises (+1), keeps (0) or lowers (-1) the makespan.
 
-    Arguments and errors are those of `schedule`. The result is indexed like `shop.p`, and allows for ties
-    between critical paths. With whole times, it is the exact effect of adding 1. Shortening an operation
-    need not have the opposite effect.
+    The result is indexed like `shop.p`, and allows for ties between critical paths. With whole times, it
+    is the exact effect of adding 1. Shortening an operation need not have the opposite effect.
+
+    Parameters
+    ----------
+    shop, rule, order
+        As in `schedule`.
+
+    Raises
+    ------
+    InputError
+        If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
     """
     counts, total = _critical_counts(network(shop, rule, order))
     effect = np.zeros(shop.p.shape, np.int64)

@@ -66,7 +66,7 @@ def _leaves(rule: _Rule, order: list[int], start: Array, end: Array) -> Array:
             leave[i, order[:-1]] = start[i, order[1:]]
     return np.asarray(np.maximum(leave, end))
 
-# %% ../nbs/toolkit/schedules.ipynb #932ecdee
+# %% ../nbs/toolkit/schedules.ipynb #02855bed
 class Schedule(ShownAsTable):
     """Start times for every operation of a shop. `schedule` makes the earliest one for an order.
 
@@ -76,6 +76,13 @@ class Schedule(ShownAsTable):
         What the schedule is meant for, as in `schedule`.
     start
         `start[i, j]` is the start of job j on machine i. Use `check` to test it against the rule.
+
+    Attributes
+    ----------
+    shop, rule
+        As given, with a rule's name in its usual spelling.
+    start, end
+        When each operation starts and ends: read-only arrays, indexed like `shop.p` whatever the order.
 
     Raises
     ------
@@ -106,7 +113,13 @@ class Schedule(ShownAsTable):
         return _frozen(_leaves(self.rule, self._order, self.start, self.end))
 
     def check(self) -> bool:
-        """Return True if the schedule obeys its rule. If not, raise a `ScheduleError` that says where."""
+        """Return True if the schedule obeys its rule.
+
+        Raises
+        ------
+        ScheduleError
+            If it does not. The message says where.
+        """
         shop, order = self.shop, self._order
         links, modes = _demands(self.rule, shop.n_machines)
         jobs = [shop.job_names[j] for j in order]
@@ -117,10 +130,20 @@ class Schedule(ShownAsTable):
         return True
 
     def plot(self, ax: "Axes | None" = None, critical: bool = False) -> "Axes":
-        """Draw a Gantt chart on `ax`, or on a new figure, and return the axes.
+        """Draw a Gantt chart, and return the axes.
 
-        With `critical=True`, a line marks a critical path. That raises an `InputError` if the start
-        times have been moved so that no such path runs through them.
+        Parameters
+        ----------
+        ax
+            Where to draw. Default: a new figure.
+        critical
+            Whether to mark a critical path with a line.
+
+        Raises
+        ------
+        InputError
+            If `ax` is not a single Matplotlib Axes, or if a critical path is asked for and the start
+            times have been moved so that none runs through them.
         """
         if critical:
             from flowshop_nb._critical_overlay import draw_critical_gantt
@@ -178,7 +201,7 @@ class Schedule(ShownAsTable):
             f"{self.rule} schedule, makespan {show_time(self.makespan)}", jobs, self.shop.machine_names, span
         )
 
-# %% ../nbs/toolkit/schedules.ipynb #acbdf004
+# %% ../nbs/toolkit/schedules.ipynb #c36ebc73
 def schedule(shop: Instance, rule: _Rule, order: _Order | None = None) -> Schedule:
     """The schedule in which every operation starts as early as the rule allows. Takes O(mn) time.
 
@@ -188,13 +211,14 @@ def schedule(shop: Instance, rule: _Rule, order: _Order | None = None) -> Schedu
         The jobs and machines.
     rule
         "classic", "no-wait", "no-idle", "blocking" or "busy", in any letter case and with `_` for `-` if you like.
+        Or a `Hybrid` or a `MixedNoIdle`.
     order
         Every job once, by index or by name. Default: as in the shop.
 
     Raises
     ------
     InputError
-        If the rule is unknown or the order is no permutation of the jobs.
+        If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
     """
     jobs, rule, ticks = _checked_order(shop, order), _checked_rule(rule), shop._ticks
     p = ticks.p if ticks.exact else shop.p
@@ -204,5 +228,16 @@ def schedule(shop: Instance, rule: _Rule, order: _Order | None = None) -> Schedu
 
 
 def makespan(shop: Instance, rule: _Rule, order: _Order | None = None) -> Time:
-    """The time that an order takes under a rule. Arguments and errors are those of `schedule`."""
+    """The time that an order takes under a rule.
+
+    Parameters
+    ----------
+    shop, rule, order
+        As in `schedule`.
+
+    Raises
+    ------
+    InputError
+        If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
+    """
     return schedule(shop, rule, order).makespan

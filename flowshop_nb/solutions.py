@@ -23,11 +23,11 @@ class _Moment(NamedTuple):
     makespan: Time
     lower_bound: Time
 
-# %% ../nbs/toolkit/solutions.ipynb #d80f64de
+# %% ../nbs/toolkit/solutions.ipynb #348ee135
 def _draw_history(history: tuple[_Moment, ...], ax: "Axes | None") -> "Axes":
-    from flowshop_nb._chart_style import JOB_COLOURS, new_figure
+    from flowshop_nb._chart_style import JOB_COLOURS, checked_axes, new_figure
 
-    ax = new_figure(7, 3).subplots() if ax is None else ax
+    ax = new_figure(7, 3).subplots() if ax is None else checked_axes(ax)
     seconds, makespans, bounds = ([moment[k] for moment in history] for k in range(3))
     ax.step(seconds, makespans, where="post", color=JOB_COLOURS[0], marker=".", label="best makespan")
     ax.step(seconds, bounds, where="post", color=JOB_COLOURS[2], linestyle="--", label="lower bound")
@@ -39,7 +39,7 @@ def _draw_history(history: tuple[_Moment, ...], ax: "Axes | None") -> "Axes":
     ax.legend(frameon=False)
     return ax
 
-# %% ../nbs/toolkit/solutions.ipynb #35fdf912
+# %% ../nbs/toolkit/solutions.ipynb #839a9679
 @dataclass(frozen=True, repr=False)
 class Solution:
     """The best schedule that `solve` found.
@@ -85,7 +85,18 @@ class Solution:
         return 0.0 if self.optimal else (self.makespan - self.lower_bound) / self.makespan
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the makespan and the bound against time, on `ax` or on a new figure, and return the axes."""
+        """Draw the makespan and the bound against time, and return the axes.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. Default: a new figure.
+
+        Raises
+        ------
+        InputError
+            If `ax` is not a single Matplotlib Axes.
+        """
         return _draw_history(self.history or (_Moment(self.runtime, self.makespan, self.lower_bound),), ax)
 
     def __repr__(self) -> str:

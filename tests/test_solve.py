@@ -127,6 +127,8 @@ def test_history_runs_from_both_sides_to_the_result():
     assert makespans[0] > makespans[-1] == bounds[-1] == 297.3
     lines = best.plot_history(Figure().subplots()).lines
     assert [list(line.get_ydata()) for line in lines] == [makespans, bounds]
+    with pytest.raises(fs.InputError, match="ax must be one Matplotlib Axes"):
+        best.plot_history(Figure())
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):

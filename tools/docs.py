@@ -2,14 +2,15 @@
 
 import re
 import shutil
-import subprocess
 import sys
 from importlib.metadata import distribution
 from pathlib import Path
 
 from execnb.nbio import read_nb, write_nb
+from smalldocs.site import build
 
 from project import ROOT, scratch_project
+from reference import complete_reference, link_mentions
 
 KATEX_TAG = re.compile(r'<(?:link|script)\b[^>]*"https://[^"]*/katex@[^>]*>(?:</script>)?')
 REMOTE_TAG = re.compile(r'<(?:link|script|img|iframe)\b[^>]*\b(?:src|href)="(?:https?:)?//[^>]*>')
@@ -18,9 +19,9 @@ MATHJAX_TAGS = """<script>MathJax = {startup: {elements: [".math"]}, options: {e
 <script src="%smathjax/tex-svg-full.js" defer></script>"""
 
 
-def smalldocs(*arguments: str | Path) -> None:
-    if subprocess.run([sys.executable, "-m", "smalldocs.cli", *arguments]).returncode:
-        sys.exit("The site was not built: see above.")
+def render(pages: Path) -> None:
+    if faults := build(pages, quiet=True).warnings:
+        sys.exit("\n".join([*faults, "The site was not built."]))
 
 
 def keep_file_names(pages: Path) -> None:
@@ -53,10 +54,11 @@ def main() -> None:
     with scratch_project():
         from nbdev.serve import proc_nbs  # nbdev reads the settings of the current folder
 
+        complete_reference(Path("nbs"))
         pages = proc_nbs()
+        link_mentions(pages)
         keep_file_names(pages)
-        smalldocs("check", pages)
-        smalldocs("render", pages)
+        render(pages)
         serve_maths_locally(pages / "_site")
         shutil.rmtree(ROOT / "_site", ignore_errors=True)
         shutil.copytree(pages / "_site", ROOT / "_site")

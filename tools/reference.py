@@ -1,0 +1,180 @@
+"""Complete the API reference for the site.
+
+nbs/guide/reference.ipynb holds a heading and an example for each public name. Signatures, arguments and
+errors are stored nowhere but in the package: they are put under the headings each time the site is built.
+"""
+
+import importlib
+import inspect
+import json
+import pkgutil
+import re
+from functools import cache, cached_property
+from pathlib import Path
+
+import nbformat
+
+import flowshop_nb
+
+PAGE = "guide/reference.ipynb"
+HEADING = re.compile(r"#{3,4} `([\w.]+)`")
+INDEX_MARK = "<!-- index -->"
+# From what Python prints for an annotation to what a reader wants to see, in this order.
+PLAIN_TYPES = {
+    r"numpy\.ndarray\[.*?dtype\[.*?\]\]": "ndarray",
+    r"\b(?:flowshop_nb|collections|concurrent|typing|os|pd)\.(?:\w+\.)*|'": "",
+    r"\b_MixedRule\b": "Hybrid | MixedNoIdle",
+    r"\b_Moment\b": "tuple",
+    r"\bExplorer\b": "ipywidgets.VBox",
+}
+
+
+def members(cls: type) -> dict[str, object]:
+    """The public methods and properties that a class has from the package."""
+    ours = [base for base in reversed(cls.__mro__) if base.__module__.startswith("flowshop_nb")]
+    found = {name: getattr(cls, name) for base in ours for name in vars(base) if not name.startswith("_")}
+    return {name: value for name, value in found.items() if inspect.isroutine(value) or is_property(value)}
+
+
+def is_property(value: object) -> bool:
+    return isinstance(value, property | cached_property)
+
+
+@cache
+def public_names() -> dict[str, object]:
+    """Everything public, by names such as "solve", "Instance.p" and "networks.Node"."""
+    names = {name: getattr(flowshop_nb, name) for name in flowshop_nb.__all__}
+    for found in pkgutil.iter_modules(flowshop_nb.__path__):
+        if not found.name.startswith("_"):
+            module = importlib.import_module(f"flowshop_nb.{found.name}")
+            others = [name for name in module.__all__ if name not in flowshop_nb.__all__]
+            names |= {f"{found.name}.{name}": getattr(module, name) for name in others}
+    for name, value in list(names.items()):
+        if inspect.isclass(value):
+            fields = getattr(value, "_fields", ())  # a named tuple lists these under Attributes
+            names |= {f"{name}.{key}": member for key, member in members(value).items() if key not in fields}
+    return names
+
+
+def sections(value: object) -> tuple[str, dict[str, dict[str, str]]]:
+    """A NumPy-style docstring as its opening text, and the terms and definitions of each section."""
+    text = inspect.getdoc(value) if callable(value) or is_property(value) else ""
+    opening, *rest = re.split(r"(?m)^(\w+)\n-{3,}\n", text or "")
+    return opening.strip(), {
+        title: {
+            term: " ".join(definition.split())
+            for term, definition in re.findall(r"(?m)^(\S.*)\n((?: +.*\n)*)", body + "\n")
+        }
+        for title, body in zip(rest[::2], rest[1::2], strict=True)
+    }
+
+
+def arguments(value: object) -> list[inspect.Parameter]:
+    """What a caller passes. A class with a private field is not made by callers."""
+    if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception)):
+        return []
+    found = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]
+    return [] if any(p.name.startswith("_") for p in found) else found
+
+
+def plain_type(annotation: object) -> str:
+    text = inspect.formatannotation(annotation)
+    for pattern, replacement in PLAIN_TYPES.items():
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def call(name: str, value: object, returns: str = "") -> str:
+    """A name with its arguments, on one line if they fit."""
+    parts = []
+    for p in arguments(value):
+        if p.kind is p.KEYWORD_ONLY and "*" not in parts:
+            parts.append("*")
+        default = "" if p.default is p.empty else f" = {p.default!r}".replace("'", '"')
+        parts.append(f"{p.name}: {plain_type(p.annotation)}{default}")
+    line = f"{name}({', '.join(parts)}){returns}"
+    return line if len(line) <= 90 else "\n".join([f"{name}(", *(f"    {p}," for p in parts), f"){returns}"])
+
+
+def signature(name: str, value: object) -> str:
+    if name in flowshop_nb.__all__:
+        name = f"fs.{name}"
+    elif name[0].islower():
+        name = f"flowshop_nb.{name}"
+    if is_property(value):
+        getter = value.fget if isinstance(value, property) else value.func
+        return f"{name}: {plain_type(inspect.signature(getter).return_annotation)}"
+    if inspect.isclass(value):
+        if issubclass(value, Exception):
+            return f"class {name}({value.__base__.__name__})"
+        return call(f"class {name}", value) if arguments(value) else f"class {name}"
+    if callable(value):
+        return call(name, value, f" -> {plain_type(inspect.signature(value).return_annotation)}")
+    return f"{name}: {type(value).__name__}"
+
+
+def anchor(name: str) -> str:
+    return name.replace(".", "-")
+
+
+def link(name: str, text: str | None = None) -> str:
+    return f"[`{text or name}`](#{anchor(name)})"
+
+
+def linked(text: str, name: str) -> str:
+    """Text from the docstring of `name`, with a link wherever it quotes another public name."""
+    names = public_names()
+    own_arguments = {p.name for p in arguments(names[name])}
+
+    def replace(match: re.Match[str]) -> str:
+        word = match[1]
+        candidates = [word, f"{name.split('.')[0]}.{word}", f"{name}.{word}"]
+        target = next((candidate for candidate in candidates if candidate in names), name)
+        return match[0] if target == name or word in own_arguments else link(target, word)
+
+    return re.sub(r"`([\w.]+)`", replace, text)
+
+
+def entry(name: str) -> str:
+    """The Markdown for one name: its signature and its docstring."""
+    value = public_names()[name]
+    opening, parts = sections(value)
+    blocks = [f"::: {{.signature}}\n```python\n{signature(name, value)}\n```\n:::", linked(opening, name)]
+    for title, terms in parts.items():
+        blocks.append(f"**{'Arguments' if title == 'Parameters' else title}**")
+        for term, definition in terms.items():
+            shown = link(term) if title == "Raises" and term in public_names() else f"`{term}`"
+            blocks.append(f"{shown}\n:   {linked(definition, name)}")
+    return "\n\n".join(blocks)
+
+
+def index(cells: list[nbformat.NotebookNode]) -> str:
+    """A table of the page's topics, each with its functions and classes."""
+    topics: dict[str, list[str]] = {}
+    for cell in cells:
+        if topic := re.match(r"## (.+)", cell.source):
+            names = topics[topic[1]] = []
+        elif cell.source.startswith("### "):
+            names.append(link(HEADING.match(cell.source)[1]))
+    rows = [f"| {topic} | {', '.join(names)} |" for topic, names in topics.items() if names]
+    return "\n".join(["| Topic | Names |", "|---|---|", *rows])
+
+
+def complete_reference(nbs: Path) -> None:
+    """Fill in the reference page of a copy of nbs/."""
+    notebook = nbformat.read(nbs / PAGE, as_version=4)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    table = index(cells)
+    for cell in cells:
+        if heading := HEADING.match(cell.source):
+            name, note = heading[1], cell.source[heading.end() :].strip()
+            title = f"{heading[0]} {{#{anchor(name)} .entry}}"
+            cell.source = "\n\n".join([title, entry(name), linked(note, name), "**Example**"])
+        cell.source = cell.source.replace(INDEX_MARK, table)
+    nbformat.write(notebook, nbs / PAGE)
+
+
+def link_mentions(pages: Path) -> None:
+    """Have smalldocs link `fs.solve` and the like to the reference, wherever a page quotes them."""
+    targets = {f"fs.{name}": f"/{PAGE}#{anchor(name)}" for name in public_names()}
+    (pages / "_symbols.json").write_text(json.dumps(targets), encoding="utf-8")

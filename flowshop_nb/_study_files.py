@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'VERSION', 'Record', 'ResultsFile']
 
-# %% ../nbs/toolkit/study_files.ipynb #ef52be66
+# %% ../nbs/toolkit/study_files.ipynb #1d121f7e
 import json
 import math
 import os
@@ -16,9 +16,9 @@ from typing import Any
 
 from ._atomic import replacing
 from .errors import InputError
-from .saving import _check_target, _checked_path, _field
+from .saving import _check_target, _check_version, _checked_path, _field
 
-# %% ../nbs/toolkit/study_files.ipynb #82064df0
+# %% ../nbs/toolkit/study_files.ipynb #4cd0dab9
 FORMAT, VERSION = "flowshop_nb study", 1
 Record = dict[str, Any]
 
@@ -35,13 +35,7 @@ def _parsed(line: bytes) -> Record:
 def _check_header(path: Path, header: Record) -> None:
     if header.get("format") != FORMAT:
         raise InputError(f"{path} is not a results file of solve_many. Choose another name.")
-    if type(version := header.get("version")) is not int or version < 1:
-        raise InputError(f'{path} is damaged: "version" must be a whole number of at least 1.')
-    if version > VERSION:
-        raise InputError(
-            f"{path} is in version {version} of the format, and this release reads up to version {VERSION}. "
-            "Upgrade flowshop_nb."
-        )
+    _check_version(path, header, VERSION)
 
 # %% ../nbs/toolkit/study_files.ipynb #662ebeb2
 def _checked_record(record: Record) -> Record:

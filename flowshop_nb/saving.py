@@ -160,7 +160,17 @@ def _parsed(source: Path) -> dict[str, Any]:
         )
     return data
 
-# %% ../nbs/toolkit/saving.ipynb #f8937a29
+# %% ../nbs/toolkit/saving.ipynb #195a047c
+def _check_version(source: Path, data: dict[str, Any], newest: int) -> None:
+    if type(version := data.get("version")) is not int or version < 1:
+        raise InputError(f'{source} is damaged: "version" must be a whole number of at least 1.')
+    if version > newest:
+        raise InputError(
+            f"{source} is in version {version} of the format, and this release reads up to version {newest}. "
+            "Upgrade flowshop_nb."
+        )
+
+# %% ../nbs/toolkit/saving.ipynb #2ddeffd4
 def load(path: str | os.PathLike[str]) -> Schedule:
     """The schedule that `Schedule.save` wrote to a JSON file, with its shop, rule, order and start times.
 
@@ -178,13 +188,7 @@ def load(path: str | os.PathLike[str]) -> Schedule:
     """
     source = _checked_path(path)
     data = _parsed(source)
-    if type(version := data.get("version")) is not int or version < 1:
-        raise InputError(f'{source} is damaged: "version" must be a whole number of at least 1.')
-    if version > _VERSION:
-        raise InputError(
-            f"{source} is in version {version} of the format, and this release reads up to version {_VERSION}. "
-            "Upgrade flowshop_nb."
-        )
+    _check_version(source, data, _VERSION)
     try:
         return _from_json(data)
     except InputError as error:

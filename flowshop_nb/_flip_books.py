@@ -44,7 +44,10 @@ def _chart(plan: Schedule, net: Network, horizon: float) -> bytes:
     Image.open(full).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(small, "png", optimize=True)
     return small.getvalue()
 
-# %% ../nbs/toolkit/flip_books.ipynb #fd35a737
+# %% ../nbs/toolkit/flip_books.ipynb #2a750a2b
+_HIDDEN = ' style="display: none"'  # Jupyter keeps this in an untrusted notebook, but drops a bare `hidden`
+
+
 def _formula(net: Network) -> str:
     """The critical path in symbols, and then in numbers, as HTML."""
     symbols, numbers = [], []
@@ -61,20 +64,21 @@ def _page(plan: Schedule, net: Network, label: str, chart: bytes, shown: bool) -
     ends = ", ".join(f"{names[j]} at {show_time(plan.end[-1, j].item())}" for j in plan.order)
     alt = f"Gantt chart with a critical path, {label}. The jobs finish: {ends}."
     return (
-        f'<div class="flip-page"{"" if shown else " hidden"}>'
+        f'<div class="flip-page"{"" if shown else _HIDDEN}>'
         f"<div>{escape(label)}: <strong>makespan {makespan}</strong></div>"
         f'<img width="620" alt="{escape(alt)}" src="data:image/png;base64,{b64encode(chart).decode()}">'
         f'<div class="flip-sum">{_formula(net)}</div></div>'
     )
 
-# %% ../nbs/toolkit/flip_books.ipynb #005fe860
+# %% ../nbs/toolkit/flip_books.ipynb #de29dad9
 _TURN = (
     "const k = Number(event.target.value);"
-    "this.querySelectorAll('.flip-page').forEach((page, i) => page.hidden = i !== k);"
+    "this.querySelectorAll('.flip-page').forEach((page, i) => page.style.display = i === k ? '' : 'none');"
     "if (event.target.dataset.stops) event.target.ariaValueText = event.target.dataset.stops.split(' ')[k];"
 )
 
-# %% ../nbs/toolkit/flip_books.ipynb #55ccac7b
+# %% ../nbs/toolkit/flip_books.ipynb #b7ea3657
+_INPUT = "<input data-lm-suppress-shortcuts"  # or JupyterLab takes the arrow keys for itself
 _STYLE = """<style>
 .flip-book { max-width: 650px; margin: 0 0 1rem; padding: 12px; border: 1px solid #8886; border-radius: 6px; }
 .flip-book { overflow-wrap: anywhere; }
@@ -107,7 +111,7 @@ class FlipBook:
     def _repr_png_(self) -> bytes:
         return self.opening_chart
 
-# %% ../nbs/toolkit/flip_books.ipynb #d7be2ad7
+# %% ../nbs/toolkit/flip_books.ipynb #b7e5a4ae
 def _bind(plans: Sequence[Schedule], labels: Sequence[str], first: int, name: str, controls: str) -> FlipBook:
     """A page for each plan, open at number `first`, under controls whose values are page numbers."""
     horizon = max(plan.makespan for plan in plans) or 1
@@ -119,15 +123,15 @@ def _bind(plans: Sequence[Schedule], labels: Sequence[str], first: int, name: st
     # A form keeps its radio buttons apart from those of other books.
     html = (
         f'<div class="tex2jax_ignore mathjax_ignore">{_STYLE}'
-        f'<form class="flip-book" autocomplete="off" data-lm-suppress-shortcuts oninput="{_TURN}" '
-        f'onsubmit="return false"><div class="flip-controls" role="group" aria-label="{escape(name)}" hidden>'
+        f'<form class="flip-book" autocomplete="off" oninput="{_TURN}" '
+        f'onsubmit="return false"><div class="flip-controls" role="group" aria-label="{escape(name)}"{_HIDDEN}>'
         f'{controls}</div><div aria-live="polite">{"".join(pages)}</div><div class="flip-hint">'
         "<i>For the controls, run this cell in Jupyter, or open the site with scripts on.</i></div></form></div>"
     )
     lines = (f"{label}: makespan {show_time(p.makespan)}" for label, p in zip(labels, plans, strict=True))
     return FlipBook(html, charts[first], "\n".join(lines))
 
-# %% ../nbs/toolkit/flip_books.ipynb #1b3ffce4
+# %% ../nbs/toolkit/flip_books.ipynb #ddd93d2f
 def rule_switch(
     shop: Instance,
     rules: Sequence[_Rule] = ("classic", "blocking", "no-wait", "busy", "no-idle"),
@@ -139,19 +143,19 @@ def rule_switch(
     plans = [schedule(shop, rule, order) for rule in rules]
     labels = [str(plan.rule) for plan in plans]
     buttons = (
-        f'<label><input type="radio" name="rule" value="{k}"{"" if k else " checked"}>{escape(label)}</label>'
+        f'<label>{_INPUT} type="radio" name="rule" value="{k}"{"" if k else " checked"}>{escape(label)}</label>'
         for k, label in enumerate(labels)
     )
     return _bind(plans, labels, 0, "Rule", "".join(buttons))
 
-# %% ../nbs/toolkit/flip_books.ipynb #e4f64b74
+# %% ../nbs/toolkit/flip_books.ipynb #700f09af
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def _slider(name: str, stops: Sequence[float], first: int) -> str:
     texts = [show_time(time) for time in stops]
     return (
-        f'<label>{escape(name)}<input type="range" min="0" max="{len(stops) - 1}" value="{first}" '
+        f'<label>{escape(name)}{_INPUT} type="range" min="0" max="{len(stops) - 1}" value="{first}" '
         f'aria-valuetext="{texts[first]}" data-stops="{" ".join(texts)}"></label>'
     )
 

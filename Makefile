@@ -10,11 +10,11 @@ PEERS := .venv-bench/.peers
 export JUPYTER_PREFER_ENV_PATH := 1
 
 .DEFAULT_GOAL := help
-.PHONY: help demo lab test docs export outputs bench lock
+.PHONY: help demo lab test browser-test docs export outputs bench lock
 .NOTPARALLEL:
 
 help: ## List these commands
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-8s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
 
 demo: $(PACKAGE) ## Run the paper's examples, solve a benchmark shop, and save charts in out/
 	@$(BIN)/python tools/demo.py
@@ -22,15 +22,19 @@ demo: $(PACKAGE) ## Run the paper's examples, solve a benchmark shop, and save c
 lab: $(TOOLS) ## Open the tutorial in JupyterLab
 	$(BIN)/jupyter-lab --allow-root --ServerApp.root_dir=. $(firstword $(sort $(wildcard nbs/paper/*.ipynb)))
 
-test: $(TOOLS) ## Check the export, style and types; run every notebook and test; build the site
+# Both kinds of test depend on docs, so `make test browser-test` builds the site once.
+test: docs ## Check the export, style and types; run every notebook and test; build the site
 	$(BIN)/python tools/export.py --check
 	$(BIN)/python tools/readme.py --check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python tools/notebooks.py
-	$(BIN)/python tools/docs.py
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
+
+browser-test: docs ## Test the site and JupyterLab in headless Chromium, which is installed if need be
+	@sh tools/chromium.sh
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal tests/browser
 
 docs: $(TOOLS) ## Build the site in _site/
 	$(BIN)/python tools/docs.py

@@ -39,7 +39,7 @@ def _draw_history(history: tuple[_Moment, ...], ax: "Axes | None") -> "Axes":
     ax.legend(frameon=False)
     return ax
 
-# %% ../nbs/toolkit/solutions.ipynb #839a9679
+# %% ../nbs/toolkit/solutions.ipynb #f0f4e3a4
 @dataclass(frozen=True, repr=False)
 class Solution:
     """The best schedule that `solve` found.
@@ -100,16 +100,15 @@ class Solution:
         return _draw_history(self.history or (_Moment(self.runtime, self.makespan, self.lower_bound),), ax)
 
     def __repr__(self) -> str:
-        names = [self.schedule.shop.job_names[j] for j in self.order]
-        status = (
-            "optimal"
-            if self.optimal
-            else f"gap {100 * self.gap:.2g}%, lower bound {show_time(self.lower_bound)}"
-        )
-        return (
-            f"{self.schedule.rule} makespan {show_time(self.makespan)} ({status})\norder: {abridged(names)}"
-        )
+        return "\n".join(_summary(self))
 
     def _repr_html_(self) -> str:
-        headline, order = map(escape, repr(self).split("\n", 1))
+        headline, order = map(escape, _summary(self))
         return f'<p class="tex2jax_ignore mathjax_ignore"><b>{headline}</b><br>{order}</p>'
+
+# %% ../nbs/toolkit/solutions.ipynb #4e348ba1
+def _summary(best: Solution) -> tuple[str, str]:
+    plan = best.schedule
+    unproven = f"gap {100 * best.gap:.2g}%, lower bound {show_time(best.lower_bound)}"
+    headline = f"{plan.rule} makespan {show_time(best.makespan)} ({'optimal' if best.optimal else unproven})"
+    return headline, f"order: {abridged([plan.shop.job_names[j] for j in best.order])}"

@@ -75,7 +75,20 @@ class _Units:
     def describe(self, makespan: int, bound: int) -> str:
         return "makespan {}, bound {}".format(*map(show_time, self.convert(makespan, bound)))
 
-# %% ../nbs/solvers/00_solve.ipynb #f0b982b8
+# %% ../nbs/solvers/00_solve.ipynb #ffa1762c
+def _solution(
+    shop: Instance, rule: _Rule, initial: list[int], units: _Units, run: Run, interrupted: bool
+) -> Solution:
+    history = [_Moment(moment, *units.convert(*state)) for moment, *state in list(run.trace)]
+    _, bound = units.convert(0, run.search.bound)
+    plan = schedule(shop, rule, run.search.order)
+    if not units.ticks.exact:  # rounding may have hidden that the first order was a hair better
+        plan = min(plan, schedule(shop, rule, initial), key=lambda each: each.makespan)
+        bound = plan.makespan if min(shop.p.shape) == 1 else bound  # then all orders take equally long
+    end = _Moment(run.clock(), plan.makespan, bound)
+    return Solution(plan, bound, end.seconds, (*history, end), interrupted)
+
+# %% ../nbs/solvers/00_solve.ipynb #1e915d73
 def solve(
     shop: Instance,
     rule: _Rule,
@@ -125,11 +138,4 @@ def solve(
     run, interrupted = Run(search, started, seconds, most_steps), False
     if run.may_go_on():
         interrupted = supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
-    history = [_Moment(moment, *units.convert(*state)) for moment, *state in list(run.trace)]
-    _, bound = units.convert(0, search.bound)
-    plan = schedule(shop, rule, search.order)
-    if not units.ticks.exact:  # rounding may have hidden that the first order was a hair better
-        plan = min(plan, schedule(shop, rule, jobs), key=lambda each: each.makespan)
-        bound = plan.makespan if min(shop.p.shape) == 1 else bound
-    end = _Moment(run.clock(), plan.makespan, bound)
-    return Solution(plan, bound, end.seconds, (*history, end), interrupted)
+    return _solution(shop, rule, jobs, units, run, interrupted)

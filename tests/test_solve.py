@@ -60,6 +60,13 @@ def test_decimal_and_huge_times_are_proven(rule, p):
         assert (best.makespan, best.optimal) == (expected, True)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_many_copies_of_huge_jobs_are_proven(seed):
+    rng = np.random.default_rng(seed)
+    shop = fs.Instance.from_machines(rng.integers(1, 10**9, (10, 8))[:, rng.integers(8, size=200)])
+    assert fs.solve(shop, "no-wait", time_limit=None, work_limit=500).optimal
+
+
 @every_rule
 @pytest.mark.parametrize("seed", range(3))
 def test_rounded_times_give_a_true_bound_and_no_claim(rule, seed):

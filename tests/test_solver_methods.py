@@ -120,6 +120,14 @@ def test_branch_and_cut_on_repetitive_shops(seed):
     assert_solved(run_no_wait(branch_and_cut, p), p, "no-wait", oracle.no_wait_optimum(p))
 
 
+@pytest.mark.parametrize("longest", [10**11, 10**13])
+@pytest.mark.parametrize("seed", range(4))
+def test_branch_and_cut_proves_huge_times_to_the_last_tick(seed, longest):
+    rng = np.random.default_rng(seed)
+    p = rng.integers(1, longest, (10, 4))[:, rng.integers(4, size=10)].tolist()
+    assert_solved(run_no_wait(branch_and_cut, p), p, "no-wait", oracle.no_wait_optimum(p))
+
+
 @pytest.mark.parametrize("scale", [1, 1_000_003])
 @pytest.mark.parametrize("seed", range(5))
 def test_the_two_no_wait_proofs_agree_where_both_must_branch(seed, scale):

@@ -17,26 +17,22 @@ from numba.core.event import Event, Listener, install_listener
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# %% ../../nbs/toolkit/compiling.ipynb #3b47ff9c
+# %% ../../nbs/toolkit/compiling.ipynb #1b59fc01
 def kernel(function: F, signature: Any = None) -> F:
     in_a_file = function.__module__ != "__main__"  # a notebook cell has no file to cache beside
-    options: dict[str, Any] = {
-        "nogil": True,
-        "fastmath": {"nnan", "nsz", "reassoc"},
-    }  # max in one instruction
+    # These flags let a float max be one instruction. Sums of whole ticks are exact in any order.
+    options: dict[str, Any] = {"nogil": True, "fastmath": {"nnan", "nsz", "reassoc"}}
     try:
         return cast(F, njit(signature, cache=in_a_file, **options)(function))
     except RuntimeError:  # Numba found no folder that it may write to
         return cast(F, njit(signature, **options)(function))
 
-# %% ../../nbs/toolkit/compiling.ipynb #459ff8eb
+# %% ../../nbs/toolkit/compiling.ipynb #74c42cdd
 class CompileWatch(Listener):
     def __init__(self) -> None:
         self.depth, self.announced = 0, False
-        self.timing: tuple[float, float | None] = (
-            0.0,
-            None,
-        )  # seconds so far; start of the current compilation
+        # Seconds so far, and the start of the current compilation: one value, as another thread reads it.
+        self.timing: tuple[float, float | None] = (0.0, None)
 
     def seconds(self) -> float:
         done, since = self.timing

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['insert_all', 'every_order']
 
-# %% ../../nbs/solvers/11_enumeration.ipynb #d1047451
+# %% ../../nbs/solvers/11_enumeration.ipynb #387023e6
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from numba import types
 
 from .compiling import kernel
-from .insertion import Floats, Grid, Int, PriceKernel, Pricer, Row
+from .insertion import STEP, Floats, Grid, Int, PriceKernel, Pricer, Row
 from .search import Search, Steps
 from .._times import Array
 
@@ -54,7 +54,7 @@ def insert_all(
                 place[level] = -1
     return level, limit
 
-# %% ../../nbs/solvers/11_enumeration.ipynb #0423ce7d
+# %% ../../nbs/solvers/11_enumeration.ipynb #1f507346
 def every_order(search: Search, pricer: Pricer, monotone: bool) -> Steps:
     price, t, marks, work_shape, effort = pricer
     n, level = len(t), 0
@@ -62,7 +62,7 @@ def every_order(search: Search, pricer: Pricer, monotone: bool) -> Steps:
     state = np.empty(work_shape), orders, np.empty((n, n), np.int64), np.full(n, -1)
     while True:
         level, found = insert_all(
-            price, t, marks, *state, level, search.makespan, monotone, 1 + 4_000_000 // effort
+            price, t, marks, *state, level, search.makespan, monotone, 1 + STEP // effort
         )
         search.offer(orders[n], found)
         if level < 0:

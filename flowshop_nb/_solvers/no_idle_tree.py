@@ -23,7 +23,7 @@ from ..two_machines import _johnson
 FAR = 2.0**60
 FRONT, BACK = 0, 1
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #8261c5f8
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #0e35ce75
 class Pairs(NamedTuple):
     a: Array  # [pair, job]
     b: Array
@@ -36,19 +36,12 @@ class Pairs(NamedTuple):
 def pairs_of(p: Array) -> Pairs:
     ranked = np.array([_johnson(a, b) for a, b in pairwise(p)], np.int64)
     times = np.array(p, np.float64, order="C")
-    return Pairs(
-        times[:-1],
-        times[1:],
-        times[:-1] - times[1:],
-        ranked,
-        int(p[-1].sum()),
-        kinds_of(p)[0],
-    )
+    a, b = times[:-1], times[1:]
+    return Pairs(a, b, a - b, ranked, int(p[-1].sum()), kinds_of(p)[0])
 
 
-PEAK, BEFORE, AFTER = range(
-    3
-)  # the fixed jobs' largest demand; the sum of d before, and after, the free jobs
+# The fixed jobs' largest demand; the sum of d up to the first free job; and that up to and with the last.
+PEAK, BEFORE, AFTER = range(3)
 
 
 def root_of(pairs: Pairs) -> Array:
@@ -78,7 +71,7 @@ def bound_children(
             bounds[BACK, j] += max(peak, after + pairs.b[q, j], earlier, later - d)
             later = max(later, scratch[1, r])
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #54fd815e
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #b45d6fce
 class Tree(NamedTuple):
     nodes: Array  # [level]: PEAK, BEFORE and AFTER for each pair
     ranked: Array  # Johnson's orders, with the free jobs first
@@ -92,11 +85,8 @@ class Tree(NamedTuple):
 
 def plant(pairs: Pairs) -> Tree:
     count, n = pairs.a.shape
-    nodes, rank, children = (
-        np.zeros((n + 1, 3, count)),
-        np.zeros((n, count), np.int64),
-        np.zeros((n, 2, n), np.int64),
-    )
+    nodes = np.zeros((n + 1, 3, count))
+    rank, children = np.zeros((n, count), np.int64), np.zeros((n, 2, n), np.int64)
     nodes[0] = root_of(pairs)
     end, job, waiting, best = np.zeros((4, n), np.int64)
     return Tree(nodes, pairs.ranked.copy(), rank, end, job, waiting, children, best)
@@ -201,8 +191,8 @@ def steal(victim: Tree, depth: int, thief: Tree) -> None:
             tree.children[level, :, : share.shape[1]], tree.waiting[level] = share, share.shape[1]
         odd = (odd + children.shape[1]) % 2
 
-# %% ../../nbs/solvers/10_no_idle_tree.ipynb #6996ddcf
-STEP = 1_500_000
+# %% ../../nbs/solvers/10_no_idle_tree.ipynb #69718076
+STEP = 1_500_000  # work between pauses, in units of one job on one pair
 
 
 def exhaust(search: Search, pairs: Pairs, trees: list[Tree], limit: int) -> Iterator[int]:

@@ -19,7 +19,7 @@ from .linear import Linear, safe_bound
 from .search import Search, kinds_of
 from .._times import Array
 
-# %% ../../nbs/solvers/06b_subtour_lp.ipynb #4cea4c66
+# %% ../../nbs/solvers/06b_subtour_lp.ipynb #640fbd49
 class Map(NamedTuple):
     city: Array  # [job]: its kind; the empty job is the last job and the last city
     visits: Array  # [city]
@@ -32,23 +32,19 @@ def map_of(p: Array, D: Array, a: Assignment) -> Map:
     kind, example, counts = kinds_of(p)
     job, visits = np.append(example, len(kind)), np.append(counts, 1)
     delay = D[np.ix_(job, job)]
-    np.fill_diagonal(
-        delay, np.append(p[:, example].max(axis=0), 0)
-    )  # a copy follows after its longest operation
+    # A copy of a job follows it after its longest operation.
+    np.fill_diagonal(delay, np.append(p[:, example].max(axis=0), 0))
     most = np.minimum.outer(visits, visits) - np.eye(len(job), dtype=np.int64)
     cost = (delay - a.u[job, None] - a.v[job]).astype(np.float64)
     return Map(np.append(kind, len(counts)), visits, cost, most, int(visits @ (a.u + a.v)[job]))
 
-# %% ../../nbs/solvers/06b_subtour_lp.ipynb #7ba149c9
+# %% ../../nbs/solvers/06b_subtour_lp.ipynb #eb7487c8
 class Programme(Linear):
     def __init__(self, area: Map, gap: int) -> None:
         super().__init__(unit=max(1.0, gap / 1000))
         self.map, self.n = area, len(area.visits)
-        self.tail, self.head, self.sets = (
-            np.empty(0, np.int64),
-            np.empty(0, np.int64),
-            np.empty((0, self.n), bool),
-        )
+        self.tail, self.head = np.empty(0, np.int64), np.empty(0, np.int64)
+        self.sets = np.empty((0, self.n), bool)
         self.add_rows(csr_array((2 * self.n, 0)), np.tile(area.visits, 2), equal=True)
 
     def add_arcs(self, tail: Array, head: Array) -> None:
@@ -60,9 +56,8 @@ class Programme(Linear):
         self.tail, self.head = np.append(self.tail, tail), np.append(self.head, head)
 
     def add_sets(self, sets: Array) -> None:
-        sets = (
-            sets ^ (2 * sets.sum(axis=1) > self.n)[:, None]
-        )  # the smaller side says the same with fewer arcs
+        # The smaller side says the same with fewer arcs.
+        sets = sets ^ (2 * sets.sum(axis=1) > self.n)[:, None]
         rows = csr_array(sets[:, self.tail] & sets[:, self.head], dtype=np.float64)
         self.add_rows(rows, sets @ self.map.visits - 1, equal=False)
         self.sets = np.vstack([self.sets, sets])

@@ -186,3 +186,11 @@ def test_safe_bounds_match_scipy_with_or_without_a_solution(limits):
     expected = linprog(cost, [[0, 3, -1]], [2], [[1, 2, 1]], [5], limits)
     bound = end.value.value[0]
     assert expected.fun - 1e-6 < bound < expected.fun if expected.success else bound == np.inf
+
+
+def test_a_set_that_is_left_by_many_tiny_flows_is_no_cut():
+    flow = np.ones((300, 300)) / 150**2  # each half is left exactly once
+    for half in (slice(150), slice(150, None)):
+        flow[half, half] = (1 - 1 / 150) / 149 * (1 - np.eye(150))
+    tail, head = np.nonzero(flow)
+    assert not len(subtour_sets(300, tail, head, flow[tail, head]))

@@ -9,6 +9,7 @@ project:
 website:
   title: flowshop_nb
   description: "No-wait and no-idle flow shops: an executable paper and an exact solver"
+  favicon: images/favicon.svg
   page-navigation: true
   navbar:
     background: light

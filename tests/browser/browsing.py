@@ -21,9 +21,6 @@ class Handler(SimpleHTTPRequestHandler):
         if self.path.startswith(SUB_PATH):
             self.path = self.path.removeprefix(SUB_PATH[:-1])
             super().do_GET()
-        elif self.path == "/favicon.ico":  # browsers ask the host for this of their own accord
-            self.send_response(204)
-            self.end_headers()
         else:
             self.send_error(404)
 

@@ -54,9 +54,10 @@ def test_a_damaged_page_is_caught(tab, site, tmp_path, kind, damage):
         (tmp_path / path.name).symlink_to(path)
     maths = '<script src="../mathjax/tex-svg-full.js"></script>' if kind == "maths error" else ""
     (tmp_path / "damaged").mkdir()
+    # Without an icon the browser asks for one, perhaps after this server has gone and during the next test.
+    head = '<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">'
     (tmp_path / "damaged/page.html").write_text(
-        f'<!doctype html><meta charset="utf-8"><main>{damage.replace("OTHER_SERVER/", site)}</main>{maths}',
-        encoding="utf-8",
+        f"{head}<main>{damage.replace('OTHER_SERVER/', site)}</main>{maths}", encoding="utf-8"
     )
     with serve(tmp_path) as copy:
         faults = faults_of(tab, copy, tmp_path, "damaged/page.html")

@@ -39,7 +39,7 @@ def light_cuts(weight: Array, sides: Array) -> int:
         found += tie[last] < 2 - EPSILON
     return found
 
-# %% ../../nbs/solvers/06a_cuts.ipynb #121a4650
+# %% ../../nbs/solvers/06a_cuts.ipynb #9b9b44ff
 def pieces(n: int, tail: Array, head: Array) -> tuple[int, Array]:
     count, label = connected_components(coo_array((np.ones(len(tail)), (tail, head)), (n, n)), directed=False)
     return count, label
@@ -47,10 +47,7 @@ def pieces(n: int, tail: Array, head: Array) -> tuple[int, Array]:
 
 def subtour_sets(n: int, tail: Array, head: Array, x: Array) -> Array:
     """Sets of cities, as rows of booleans, that the flow `x` on these arcs leaves less than once."""
-    used, whole = (
-        x > 0,
-        x > 1 - EPSILON,
-    )  # drop no flow, or a set that is left in dribs would be found for ever
+    used, whole = x > 0, x > 1 - EPSILON  # even tiny flows count: they add up
     count, label = pieces(n, tail[used], head[used])
     if count > 1:
         return np.asarray(label == np.arange(count)[:, None])

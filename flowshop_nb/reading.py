@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ReadWarning', 'read', 'read_all']
 
-# %% ../nbs/toolkit/reading.ipynb #7e6211d7
+# %% ../nbs/toolkit/reading.ipynb #11bb77bf
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -27,6 +27,7 @@ from ._readers.workbooks import grid_of_sheet, is_archive, opened
 from ._times import is_list
 from .errors import InputError, _some
 from .instances import Instance
+from .saving import _checked_path
 
 # %% ../nbs/toolkit/reading.ipynb #df31250d
 class ReadWarning(UserWarning):
@@ -45,7 +46,7 @@ def _warn(notes: Iterable[str], stacklevel: int = 3) -> None:
     for note in dict.fromkeys(notes):
         warnings.warn(note, ReadWarning, stacklevel=stacklevel)
 
-# %% ../nbs/toolkit/reading.ipynb #a565e3e4
+# %% ../nbs/toolkit/reading.ipynb #49aede73
 def _checked_reading(rows: object, columns: Iterable[object] | None, decimal: object = None) -> Reading:
     if rows is not None and not (isinstance(rows, str) and rows.lower() in ("jobs", "machines")):
         raise InputError(f'rows must be "jobs" or "machines", not {rows!r}.')
@@ -57,13 +58,6 @@ def _checked_reading(rows: object, columns: Iterable[object] | None, decimal: ob
             f'columns must list the machines once each, such as ["Mix", "Bake"], not {names or columns!r}.'
         )
     return Reading(rows and rows.lower(), names or None, decimal)
-
-
-def _checked_path(path: object) -> Path:
-    name = os.fspath(path) if isinstance(path, os.PathLike) else path
-    if not isinstance(name, str) or not name or "\0" in name:
-        raise InputError(f"path must be the name of a file, such as 'plan.xlsx', not {path!r}.")
-    return Path(os.path.expanduser(name))
 
 
 def _picked(choice: object, names: Sequence[str], count: int, argument: str) -> int:
@@ -135,7 +129,7 @@ def _the_one(shops: Sequence[Candidate], everything: Sequence[Candidate], instan
         )
     return shops[0]
 
-# %% ../nbs/toolkit/reading.ipynb #38fa975a
+# %% ../nbs/toolkit/reading.ipynb #11344365
 def read(
     path: str | os.PathLike[str],
     rows: str | None = None,
@@ -173,7 +167,11 @@ def read(
         If the file cannot be opened, is in another format, is past a limit of size, has a cell that is
         no time, describes a job shop, or holds several shops of which none was chosen.
     """
-    source, options, notes = _checked_path(path), _checked_reading(rows, columns, decimal), list[str]()
+    source, options, notes = (
+        _checked_path(path, "plan.xlsx"),
+        _checked_reading(rows, columns, decimal),
+        list[str](),
+    )
     with _prefixed(f"Cannot read {source}. "):
         shops, everything = shops_among(
             _candidates(source, sheet, encoding, notes), notes if instance is None else []
@@ -183,7 +181,7 @@ def read(
     _warn(f"{source.name}: {note}" for note in notes)
     return shop
 
-# %% ../nbs/toolkit/reading.ipynb #3ca62e66
+# %% ../nbs/toolkit/reading.ipynb #e9eb205c
 def read_all(
     path: str | os.PathLike[str],
     rows: str | None = None,
@@ -205,7 +203,11 @@ def read_all(
     InputError
         If the file, or any one of its shops, cannot be read.
     """
-    source, options, notes = _checked_path(path), _checked_reading(rows, columns, decimal), list[str]()
+    source, options, notes = (
+        _checked_path(path, "plan.xlsx"),
+        _checked_reading(rows, columns, decimal),
+        list[str](),
+    )
     with _prefixed(f"Cannot read {source}. "):
         found, everything = shops_among(_candidates(source, sheet, encoding, notes), notes)
         shops = {

@@ -69,11 +69,11 @@ _WRITERS: dict[str, Callable[[Schedule, BinaryIO], None]] = {
     **{f".{kind}": partial(_write_chart, kind) for kind in ("png", "svg", "pdf")},
 }
 
-# %% ../nbs/toolkit/saving.ipynb #818f6c10
-def _checked_path(path: object) -> Path:
+# %% ../nbs/toolkit/saving.ipynb #9f3c3515
+def _checked_path(path: object, example: str = "plan.json") -> Path:
     name = os.fspath(path) if isinstance(path, os.PathLike) else path
     if not isinstance(name, str) or not name or "\0" in name:
-        raise InputError(f"path must be the name of a file, such as 'plan.json', not {path!r}.")
+        raise InputError(f"path must be the name of a file, such as {example!r}, not {path!r}.")
     return Path(os.path.expanduser(name))
 
 

@@ -40,7 +40,7 @@ def _first_answer(p: Array, rule: _Rule, initial: list[int], seed: int, workers:
     search.raise_bound(_quick_bound(p, rule))
     return search
 
-# %% ../nbs/solvers/00_solve.ipynb #4e4294cb
+# %% ../nbs/solvers/00_solve.ipynb #759e6e93
 def _checked_seconds(time_limit: object) -> float:
     if time_limit is None:
         return math.inf
@@ -51,11 +51,15 @@ def _checked_seconds(time_limit: object) -> float:
     )
 
 
+def _available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
 def _checked_workers(workers: object) -> int:
     if workers is not None:
         return _whole_number("workers", workers, 1, 256)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    return min(_available_cores(), 8)
 
 
 def _checked_progress(progress: object) -> bool:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['solve_many']
 
-# %% ../nbs/toolkit/studies.ipynb #d519869f
+# %% ../nbs/toolkit/studies.ipynb #4b63f810
 import hashlib
 import json
 import math
@@ -35,7 +35,7 @@ from .instances import Instance
 from .rules import _checked_rule, _demands, _Rule
 from .saving import _rule_to_json
 from .schedules import makespan
-from .solving import _checked_progress, _checked_seconds, _checked_workers, solve
+from .solving import _available_cores, _checked_progress, _checked_seconds, _checked_workers, solve
 from .tsp import _check_map_size
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def _check_fit(name: str, shop: Instance, rule: _Rule) -> None:
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
-# %% ../nbs/toolkit/studies.ipynb #770a748c
+# %% ../nbs/toolkit/studies.ipynb #0f7350f1
 def _checked_limits(time_limit: object, work_limit: object, workers: object) -> dict[str, Any]:
     seconds = _checked_seconds(time_limit)
     return {
@@ -127,8 +127,7 @@ def _checked_processes(processes: object, executor: object, workers: int) -> int
             "For Dask, pass client.get_executor()."
         )
     if processes is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return max(1, (cores or 1) // workers)
+        return max(1, _available_cores() // workers)
     if executor is not None:
         raise InputError("Give processes or executor, not both: an executor has its own size.")
     return _whole_number("processes", processes, 1)

@@ -1,4 +1,4 @@
-# Every target sets up what it needs in .venv. All you need is make and Python 3.11 or newer.
+# Every target sets up what it needs in .venv. All you need is make and Python 3.11 or newer, on Unix or WSL.
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -23,12 +23,13 @@ lab: $(TOOLS) ## Open the tutorial in JupyterLab
 	$(BIN)/jupyter-lab --allow-root --ServerApp.root_dir=. $(firstword $(sort $(wildcard nbs/paper/*.ipynb)))
 
 # Both kinds of test depend on docs, so `make test browser-test` builds the site once.
-test: docs ## Check the export, style and types; run every notebook and test; build the site
+test: docs ## Check the export, style, types and layers; run every notebook and test; build the site
 	$(BIN)/python tools/export.py --check
 	$(BIN)/python tools/readme.py --check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python tools/notebooks.py
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
 

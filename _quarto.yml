@@ -1,7 +1,5 @@
-# Paths are relative to nbs/, where a symbolic link puts this file.
+# Paths are relative to nbs/, whose own _quarto.yml takes this file in.
 project:
-  type: website
-  output-dir: _site
   resources:
     - guide/anodising.csv
     - "guide/results/*"
@@ -27,64 +25,32 @@ website:
         href: index.ipynb
       - section: Tutorial
         contents: "paper/*.ipynb"
+      - section: Guides
+        contents: "guide/*.ipynb"
       - section: Solvers
         contents: "solvers/*.ipynb"
-      - section: Guides
-        contents:
-          - guide/01_schedule_my_shop.ipynb
-          - guide/file_formats.ipynb
-          - guide/saving.ipynb
-          - guide/command_line.ipynb
-          - guide/studies.ipynb
-      - text: Benchmarks
-        href: guide/benchmarks.ipynb
-      - guide/reference.ipynb
-      - guide/glossary.ipynb
-      - guide/contributing.ipynb
       - section: Internals
         contents:
-          - section: Shops and schedules
+          - package.ipynb
+          # Quarto expands a pattern only where it is the whole value of `contents`.
+          - section: Shop
+            contents: "shop/*.ipynb"
+          - section: Theory
+            contents: "theory/*.ipynb"
+          - section: Charts
+            contents: "charts/*.ipynb"
+          - section: Files
             contents:
-              - toolkit/package.ipynb
-              - toolkit/errors.ipynb
-              - toolkit/times.ipynb
-              - toolkit/instances.ipynb
-              - toolkit/taillard.ipynb
-              - toolkit/schedules.ipynb
-              - toolkit/checks.ipynb
-          - section: Charts and tables
-            contents:
-              - toolkit/display.ipynb
-              - toolkit/chart_style.ipynb
-              - toolkit/gantt.ipynb
-              - toolkit/network_chart.ipynb
-              - toolkit/critical_overlay.ipynb
-              - toolkit/explorer.ipynb
-              - toolkit/explorer_controls.ipynb
-              - toolkit/flip_books.ipynb
-          - section: Reading
-            contents:
-              - toolkit/reading.ipynb
-              - "toolkit/reading_*.ipynb"
-          - section: Writing
-            contents:
-              - toolkit/saving.ipynb
-              - toolkit/timetables.ipynb
-              - toolkit/atomic.ipynb
-          - section: Running solvers
-            contents:
-              - toolkit/solutions.ipynb
-              - toolkit/supervising.ipynb
-              - toolkit/compiling.ipynb
-              - toolkit/linear_programmes.ipynb
-              - toolkit/studies.ipynb
-              - toolkit/study_files.ipynb
-              - toolkit/processes.ipynb
+              - files/01_reading.ipynb
+              - files/02_saving.ipynb
+              - files/03_timetables.ipynb
+              - files/04_disk.ipynb
+              - section: Readers
+                contents: "files/readers/*.ipynb"
+          - section: Studies
+            contents: "studies/*.ipynb"
           - section: Command line
-            contents:
-              - toolkit/cli.ipynb
-              - toolkit/cli_options.ipynb
-              - toolkit/cli_module.ipynb
+            contents: "cli/*.ipynb"
 
 format:
   html:

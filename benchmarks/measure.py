@@ -1,4 +1,4 @@
-"""Measure flowshop_nb on its own. Each suite replaces one file in results/. Run it on an idle machine."""
+"""Measure flowshop_nb on its own. Each suite replaces one file in nbs/guide/results/. Run it on an idle machine."""
 
 import argparse
 import os

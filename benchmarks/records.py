@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 HERE = Path(__file__).parent
-RESULTS = HERE / "results"
+RESULTS = HERE.parent / "nbs/guide/results"  # beside the page that shows them and offers them for download
 REFERENCE = json.loads((HERE / "taillard_reference.json").read_text())
 
 Row = dict[str, object]

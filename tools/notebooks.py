@@ -1,6 +1,7 @@
 """Run notebooks, each in a clean kernel. With --save, keep their outputs for the site."""
 
 import argparse
+import json
 import os
 import re
 import sys
@@ -10,8 +11,10 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
+from execnb.nbio import write_nb
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from nbdev.clean import clean_nb
 
 from project import ROOT
 
@@ -51,8 +54,9 @@ def run(path: Path, save: bool) -> str | None:
         return f"{path} failed:\n{error}"
     if save:
         drop_passing_outputs(notebook)
-        notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
-        nbformat.write(notebook, path)
+        cleaned = json.loads(nbformat.writes(notebook))
+        clean_nb(cleaned)  # so that nbdev_clean finds nothing to change
+        write_nb(cleaned, path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)
     return None
 

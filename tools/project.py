@@ -14,7 +14,8 @@ ROOT = Path(__file__).resolve().parent.parent
 def scratch_project() -> Iterator[Path]:
     """Work in a copy of the notebooks and settings, so that nbdev writes nothing in the checkout."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        shutil.copy(ROOT / "settings.ini", ".")
+        for name in ("settings.ini", "_quarto.yml"):
+            shutil.copy(ROOT / name, ".")
         shutil.copytree(ROOT / "nbs", "nbs", ignore=shutil.ignore_patterns(".*", "__pycache__"))
         yield Path.cwd()
 

@@ -1,13 +1,12 @@
 """Complete the API reference for the site.
 
-nbs/guide/reference.ipynb holds a heading and an example for each public name. Signatures, arguments and
+nbs/guide/07_reference.ipynb holds a heading and an example for each public name. Signatures, arguments and
 errors are stored nowhere but in the package: they are put under the headings each time the site is built.
 """
 
 import importlib
 import inspect
 import json
-import pkgutil
 import re
 from functools import cache, cached_property
 from pathlib import Path
@@ -15,16 +14,19 @@ from pathlib import Path
 import nbformat
 
 import flowshop_nb
+from flowshop_nb import paper
 
-PAGE = "guide/reference.ipynb"
+PAGE = "guide/07_reference.ipynb"
 HEADING = re.compile(r"#{3,4} `([\w.]+)`")
-INDEX_MARK = "<!-- index -->"
+INDEX_MARK, PAPER_MARK = "<!-- index -->", "<!-- paper -->"
+# What is public besides the names under `fs.` and in `paper`.
+OTHERS = ["cli.main"]
 # From what Python prints for an annotation to what a reader wants to see, in this order.
 PLAIN_TYPES = {
     r"numpy\.ndarray\[.*?dtype\[.*?\]\]": "ndarray",
     r"\b(?:flowshop_nb|collections|concurrent|typing|os|pd)\.(?:\w+\.)*|'": "",
-    r"\b_MixedRule\b": "Hybrid | MixedNoIdle",
-    r"\b_Moment\b": "tuple",
+    r"\bMixedRule\b": "Hybrid | MixedNoIdle",
+    r"\bMoment\b": "tuple",
     r"\bExplorer\b": "ipywidgets.VBox",
 }
 
@@ -42,13 +44,11 @@ def is_property(value: object) -> bool:
 
 @cache
 def public_names() -> dict[str, object]:
-    """Everything public, by names such as "solve", "Instance.p" and "networks.Node"."""
+    """Everything with an entry, by names such as "solve", "Instance.p" and "cli.main"."""
     names = {name: getattr(flowshop_nb, name) for name in flowshop_nb.__all__}
-    for found in pkgutil.iter_modules(flowshop_nb.__path__):
-        if not found.name.startswith("_"):
-            module = importlib.import_module(f"flowshop_nb.{found.name}")
-            others = [name for name in module.__all__ if name not in flowshop_nb.__all__]
-            names |= {f"{found.name}.{name}": getattr(module, name) for name in others}
+    for path in OTHERS:
+        module, _, name = path.rpartition(".")
+        names[path] = getattr(importlib.import_module(f"flowshop_nb.{module}"), name)
     for name, value in list(names.items()):
         if inspect.isclass(value):
             fields = getattr(value, "_fields", ())  # a named tuple lists these under Attributes
@@ -160,17 +160,40 @@ def index(cells: list[nbformat.NotebookNode]) -> str:
     return "\n".join(["| Topic | Names |", "|---|---|", *rows])
 
 
+def paper_entries(nbs: Path) -> str:
+    """Each chapter's functions, with a link to the chapter that explains them."""
+    blocks = []
+    for path in sorted(nbs.glob("paper/*.ipynb")):
+        if module := getattr(paper, path.stem[3:], None):
+            title = nbformat.read(path, as_version=4).cells[0].source.splitlines()[0].removeprefix("# ")
+            blocks.append(f"**[{title}](../paper/{path.name})**")
+            for name in module.__all__:
+                value = getattr(module, name)
+                if inspect.isfunction(value):
+                    given = ", ".join(
+                        p.name if p.default is p.empty else f"{p.name}={p.default!r}"
+                        for p in arguments(value)
+                    )
+                    text = re.sub(r"([\[\]*])", r"\\\1", " ".join(value.__doc__.split()))
+                    blocks.append(f"`{name}({given})`\n:   {text}")
+                else:
+                    blocks.append(
+                        f"`{name}`\n:   {'A table' if isinstance(value, dict) else 'A type'}; see the chapter."
+                    )
+    return "\n\n".join(blocks)
+
+
 def complete_reference(nbs: Path) -> None:
     """Fill in the reference page of a copy of nbs/."""
     notebook = nbformat.read(nbs / PAGE, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-    table = index(cells)
+    table, functions = index(cells), paper_entries(nbs)
     for cell in cells:
         if heading := HEADING.match(cell.source):
             name, note = heading[1], cell.source[heading.end() :].strip()
             title = f"{heading[0]} {{#{anchor(name)} .entry}}"
             cell.source = "\n\n".join([title, entry(name), linked(note, name), "**Example**"])
-        cell.source = cell.source.replace(INDEX_MARK, table)
+        cell.source = cell.source.replace(INDEX_MARK, table).replace(PAPER_MARK, functions)
     nbformat.write(notebook, nbs / PAGE)
 
 

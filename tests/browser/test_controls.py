@@ -1,11 +1,11 @@
 """The sliders and the rule switch work with no kernel."""
 
 import pytest
+from flowshop_nb.charts.flip_books import rule_switch, time_slider
 from playwright.sync_api import expect
 
 import flowshop_nb as fs
 from browsing import PHONE
-from flowshop_nb._flip_books import rule_switch, time_slider
 
 
 def open_page_of(book):

@@ -16,7 +16,7 @@ from browsing import ROOT
 
 SET_UP = """
 import flowshop_nb as fs
-from flowshop_nb._flip_books import time_slider
+from flowshop_nb.charts.flip_books import time_slider
 shop = fs.Instance.from_jobs([[1, 1, 5], [2, 2, 2], [3, 3, 1]])
 """
 

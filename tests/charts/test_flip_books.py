@@ -1,0 +1,40 @@
+"""What a flip book's pages say. tests/browser turns them."""
+
+import re
+
+import pytest
+from flowshop_nb.charts.flip_books import rule_switch, time_slider
+
+import flowshop_nb as fs
+
+EXAMPLE = fs.Instance.from_jobs([[1, 1, 5], [2, 2, 2], [3, 3, 1]])
+
+
+def test_each_page_has_the_right_makespan_and_a_sum_that_gives_it():
+    html = time_slider(EXAMPLE, "no-wait", 1, 1, [0, 3.5, 6]).html
+    wanted = [max(14 - time, 11, 7 + time) for time in (0, 2, 3.5, 6)]
+    assert [float(text) for text in re.findall(r"makespan ([\d.]+)", html)] == wanted
+    sums = re.findall(r"<br>= (.*?) =", html.replace("&nbsp;", "").replace("−", "-"))
+    assert [sum(map(float, re.findall(r"-?[\d.]+", text))) for text in sums] == wanted
+
+
+def test_a_book_is_small_and_the_same_every_time():
+    html = rule_switch(EXAMPLE).html
+    assert html == rule_switch(EXAMPLE).html
+    assert len(html) < 80_000
+
+
+def test_a_shop_of_one_zero_works():
+    assert repr(rule_switch(fs.Instance([[0]]), ["no-idle"])) == "no-idle: makespan 0"
+
+
+@pytest.mark.parametrize("rules", [[], "no-wait", ["no-way"]])
+def test_bad_rules_are_refused(rules):
+    with pytest.raises(fs.InputError, match="rule"):
+        rule_switch(EXAMPLE, rules)
+
+
+@pytest.mark.parametrize(("machine", "job"), [(3, 0), (0, -1), ("M1", 0)])
+def test_an_unknown_operation_is_refused(machine, job):
+    with pytest.raises(fs.InputError, match="count from 0"):
+        time_slider(EXAMPLE, "no-wait", machine, job, [1])

@@ -1,0 +1,322 @@
+"""The command line gives the API's answers, keeps its two streams apart, and never shows a traceback."""
+
+import ast
+import json
+import os
+import signal
+import subprocess
+import sys
+from itertools import permutations
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import flowshop_nb as fs
+from flowshop_nb import cli
+from flowshop_nb.cli import options
+
+NAMES, MACHINES = ["Rye", "Sour dough", "Bun, iced", "Crème"], ["Mix", "Bake", "Cool"]
+SHOP = fs.Instance.from_jobs([[4, 12, 6], [2, 7, 3], [9, 5, 8], [1, 2, 9]], NAMES, MACHINES)
+SOLVE = ["solve", "shop.csv", "--rule", "no-wait"]
+EVALUATE = ["evaluate", "shop.csv", "--rule", "no-wait"]
+COMMAND = [sys.executable, "-m", "flowshop_nb"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes, links and signals")
+
+
+def write_shop(names):
+    rows = (f'"{name}",{a},{b},{c}\n' for name, (a, b, c) in zip(names, SHOP.p.T, strict=True))
+    Path("shop.csv").write_text("Job,Mix,Bake,Cool\n" + "".join(rows), encoding="utf-8")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_shop(NAMES)
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda *words: (cli.main(words), *capsys.readouterr())
+
+
+@pytest.fixture
+def answer(run):
+    def parsed(*words):
+        status, out, err = run(*words, "--json")
+        assert status == 0, err
+        return json.loads(out)
+
+    return parsed
+
+
+@pytest.fixture
+def refusal(run):
+    def message(*words):
+        status, out, err = run(*words, "--json")
+        assert (status, out, err.count("flowshop: error: ")) == (2, "", 1), err
+        return err.partition("flowshop: error: ")[2]
+
+    return message
+
+
+def optimum(rule):
+    return min(fs.makespan(SHOP, rule, order) for order in permutations(range(4)))
+
+
+def test_solve_says_how_it_read_then_the_order_and_the_makespan(run, answer):
+    status, out, _ = run(*SOLVE, "--output", "plan.JSON", "--gantt", "plan.png")
+    read, rule, order, makespan = out.splitlines()
+    assert status == 0
+    assert read.startswith("Read shop.csv: 4 jobs on 3 machines, jobs in rows")
+    assert (rule, makespan) == ("Rule:     no-wait", f"Makespan: {optimum('no-wait')} (optimal)")
+    again = answer(*EVALUATE, "--order", order.removeprefix("Order:"))
+    assert (again["order"], again["makespan"]) == (fs.load("plan.JSON").order, optimum("no-wait"))
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_is_one_object(answer):
+    found = answer("solve", "shop.csv", "--rule", "No_Wait", "--seed", "3", "--workers", "1")
+    assert found["makespan"] == found["lower_bound"] == fs.makespan(SHOP, "no-wait", found["order"])
+    assert found["optimal"] is True and found["rule"] == "no-wait"
+    assert found["order_names"] == [NAMES[j] for j in found["order"]]
+
+
+def test_an_unproven_result_shows_its_gap(run):
+    _, out, _ = run("evaluate", "ta001", "--rule", "no-wait")
+    bound = fs.lower_bound(fs.taillard(1), "no-wait")
+    assert f"2101 (gap {1 - bound / 2101:.1%}, lower bound {bound})" in out
+    assert "optimal" not in out
+
+
+def test_compare_finds_the_optimum_of_every_rule(answer):
+    found = answer("compare", "shop.csv", "--time-limit", "0.3")["rules"]
+    assert [(rule, facts["makespan"]) for rule, facts in found.items()] == [(r, optimum(r)) for r in fs.RULES]
+
+
+def test_a_looser_rule_never_costs_more(answer):
+    found = answer("compare", "ta031", "--time-limit", "0.02")["rules"]
+    cost = {rule: facts["makespan"] for rule, facts in found.items()}
+    assert cost["classic"] <= cost["blocking"] <= cost["no-wait"]
+    assert cost["classic"] <= cost["busy"] <= cost["no-idle"]
+
+
+def test_evaluate_without_a_rule_takes_each(run):
+    lines = run("evaluate", "shop.csv")[1].splitlines()[-5:]
+    for rule, line in zip(fs.RULES, lines, strict=True):
+        length, base = fs.makespan(SHOP, rule), fs.makespan(SHOP, "classic")
+        assert line.split()[:3] == [rule, str(length), f"{length / base - 1:+.1%}" if length > base else "-"]
+
+
+@pytest.mark.parametrize(
+    "text, rule",
+    [("no-wait,blocking", fs.Hybrid(["no-wait", "blocking"])), ("no-idle:Cool,Mix", fs.MixedNoIdle([0, 2]))],
+)
+def test_mixed_rules(answer, text, rule):
+    answer("evaluate", "shop.csv", "--rule", text, "--output", "plan.json")
+    assert fs.load("plan.json") == fs.schedule(SHOP, rule)
+
+
+@pytest.mark.parametrize(
+    "names, words",
+    [
+        (NAMES, ["3,1,0,2"]),
+        (NAMES, ["3 1 0 2"]),
+        (NAMES, ["3,", "1,", "0", "2"]),
+        (NAMES, ["Crème", "Sour dough", "Rye", "Bun, iced"]),
+        (NAMES, ['Crème, Sour dough,Rye, "Bun, iced"']),
+        ("ABCD", ["D B A C"]),
+        ("1234", ["4,2,1,3"]),
+        ("1234", ["3,1,0,2"]),
+        ("0123", ["3,1,0,2"]),
+        ("3210", ["3,1,0,2", "--by", "index"]),
+        ("3210", ["0,2,3,1", "--by", "name"]),
+    ],
+)
+def test_ways_to_type_an_order(answer, names, words):
+    write_shop(names)
+    assert answer(*EVALUATE, "--order", *words)["order"] == [3, 1, 0, 2]
+
+
+def test_an_ambiguous_order_is_refused(refusal):
+    write_shop("3210")
+    assert "--by name or --by index" in refusal(*EVALUATE, "--order", "3,1,0,2")
+
+
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        ([], "required: command. See flowshop --help.\n"),
+        (["solve", "shop.csv"], "--rule"),
+        (["solve", "shop.csv", "--rule", "nowait"], "no-wait, no-idle"),
+        (["solve", "shop.csv", "--rule", "no-idle:Kiln"], "Mix, Bake, Cool"),
+        (["solve", "shop.csv", "--rule", "no-wait,classic,classic"], "needs 2"),
+        (["solve", "absent.csv", "--rule", "busy"], "absent.csv"),
+        (["solve", "ta121", "--rule", "busy"], "1 to 120"),
+        (["compare", "ta001", "--rows", "jobs"], "--rows is for files"),
+        ([*SOLVE, "--time-limit", "nan"], "--time-limit"),
+        ([*SOLVE, "--seed", "-1"], "--seed must"),
+        ([*SOLVE, "--workers", "0"], "--workers must"),
+        ([*EVALUATE, "--order", "Rye,Bagel"], "--order holds 'Bagel'"),
+        ([*EVALUATE, "--order", "1,2,3,4"], "from 0 to 3"),
+        ([*EVALUATE, "--order", "0,1,2"], "leaves out Crème"),
+        ([*EVALUATE, "--order", "Rye", "--by", "index"], "only numbers"),
+        (["evaluate", "shop.csv", "--output", "plan.csv"], "Add --rule"),
+    ],
+)
+def test_bad_input_is_one_message(refusal, words, message):
+    assert message in refusal(*words)
+
+
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["--output", "plan.txt"], ".xlsx"),
+        (["--output", ""], ".xlsx"),
+        (["--output", "plan.csv/"], "folder"),
+        (["--gantt", "plan.csv"], ".png"),
+        (["--gantt", "absent/plan.png"], "no folder absent"),
+        (["--output", "folder.csv"], "a folder"),
+        (["--output", "./folder.csv/../shop.csv"], "overwrite the input"),
+        (["--output", "plan.png", "--gantt", "plan.png"], "overwrite the file of --output"),
+    ],
+)
+def test_bad_outputs_are_refused_before_solving(refusal, monkeypatch, words, message):
+    monkeypatch.delattr(fs, "solve")
+    os.mkdir("folder.csv")
+    assert message in refusal(*SOLVE, *words)
+    assert sorted(os.listdir()) == ["folder.csv", "shop.csv"]
+
+
+@posix_only
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_the_input_is_safe_under_another_name(refusal, link):
+    link("shop.csv", "plan.csv")
+    assert "overwrite the input" in refusal(*SOLVE, "--output", "plan.csv")
+
+
+def test_a_warning_is_a_plain_line_that_names_the_option(run):
+    Path("shop.csv").write_text("7 2 9\n4 8 6\n")
+    (line,) = run(*EVALUATE)[2].splitlines()
+    assert line.startswith("flowshop: warning: ") and "--rows" in line and "=" not in line
+    _, out, err = run(*EVALUATE, "--rows", "machines")
+    assert "3 jobs on 2 machines, machines in rows" in out and not err
+
+
+def test_the_reading_options_reach_the_reader(answer):
+    Path("shop.csv").write_text("Job;Mix;Bake;Cool\nŁ;1,200;2;4\n", encoding="cp1250")
+    found = answer(*EVALUATE, "--encoding", "cp1250", "--decimal", ",", "--columns", "Mix,Cool")
+    assert (found["order_names"], found["makespan"]) == (["Ł"], 5.2)
+
+
+def test_a_workbook_of_two_shops_says_how_to_choose(answer, refusal):
+    with pd.ExcelWriter("days.xlsx") as book:
+        for day, time in (("Monday", 1), ("Tuesday", 5)):
+            table = pd.DataFrame({"Job": ["Rye", "Bun"], "Mix": [time, 2], "Bake": [3, 4]})
+            table.to_excel(book, sheet_name=day, index=False)
+    words = ["evaluate", "days.xlsx", "--rule", "classic"]
+    assert "--sheet Monday" in (message := refusal(*words)) and "read_all" not in message
+    for choice in (["--sheet", "Tuesday"], ["--sheet", "1"], ["--instance", "1"]):
+        assert answer(*words, *choice)["makespan"] == 12
+
+
+@pytest.mark.parametrize(
+    "error, status, line",
+    [
+        (MemoryError(), 1, "flowshop: error: Out of memory"),
+        (RuntimeError("odd"), 1, "flowshop: error: Unexpected RuntimeError: odd"),
+        (OSError(28, "No space", "plan.csv"), 1, "flowshop: error: plan.csv: No space."),
+        (KeyboardInterrupt(), 130, "flowshop: interrupted"),
+    ],
+)
+def test_a_failed_save_is_one_line_and_the_result_is_still_printed(run, monkeypatch, error, status, line):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(fs.Schedule, "save", fail)
+    found, out, err = run(*EVALUATE, "--output", "plan.csv")
+    assert found == status and "Makespan" in out
+    assert err.startswith(line) and err.count("\n") == 1
+
+
+def test_ctrl_c_in_a_search_ends_the_whole_comparison(run, monkeypatch):
+    limits = []
+
+    def solve(shop, rule, seconds, *rest, real=fs.solve):
+        limits.append(seconds)
+        if len(limits) == 2:
+            with pytest.raises(KeyboardInterrupt):  # which the real search absorbs too
+                signal.raise_signal(signal.SIGINT)
+        return real(shop, rule, 0, *rest)
+
+    monkeypatch.setattr(fs, "solve", solve)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore the signal
+    status, out, _ = run("compare", "ta001", "--json")
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert (status, limits, len(json.loads(out)["rules"])) == (130, [10, 10, 0, 0, 0], 5)
+
+
+def test_names_cannot_act_on_the_terminal(run, monkeypatch):
+    monkeypatch.setattr(fs, "read", lambda _: fs.Instance([[1, 2]], ["A\x1b[2J", "B"]))
+    assert r"A\x1b[2J, B" in run(*EVALUATE)[1]
+
+
+def test_an_ascii_terminal():
+    done = subprocess.run(
+        [*COMMAND, *EVALUATE], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"Cr\xe8me" in done.stdout
+
+
+@posix_only
+def test_a_broken_pipe_is_silent_and_the_file_is_saved():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(
+        [*COMMAND, *EVALUATE, "--output", "plan.json"], stdout=writer, stderr=subprocess.PIPE
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"Saved plan.json\n")
+    assert fs.load("plan.json").shop == SHOP
+
+
+@pytest.mark.parametrize("command", [[], ["solve"], ["evaluate"], ["compare"]])
+def test_help_has_a_line_on_each_rule(run, command):
+    status, out, _ = run(*command, "--help")
+    assert status == 0
+    assert set(fs.RULES) <= {line.split()[0] for line in out.splitlines() if len(line.split()) > 5}
+
+
+def test_help_loads_nothing_heavy():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert done.stdout.startswith("usage: flowshop") and "numpy" in loaded
+    assert not loaded & {"numba", "pandas", "matplotlib", "scipy", "sympy", "openpyxl"}
+
+
+@pytest.mark.parametrize("module", [cli, options])
+def test_only_the_public_api_is_called(module):
+    nodes = list(ast.walk(ast.parse(Path(module.__file__).read_bytes())))
+    used = {
+        node.attr for node in nodes if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "fs"
+    }
+    assert used and used <= {*fs.__all__, "__version__"}
+
+
+def test_missing_glyphs_make_one_warning(run):
+    write_shop(["寿司", "餃子", "C", "D"])
+    warning, saved = run(*EVALUATE, "--gantt", "plan.svg")[2].splitlines()
+    assert warning.startswith("flowshop: warning: The chart's font") and saved == "Saved plan.svg"
+
+
+@posix_only
+def test_a_write_that_fails_halfway_keeps_the_old_file():
+    Path("plan.xlsx").write_text("old")
+    words = ["evaluate", "ta051", "--rule", "busy", "--output", "plan.xlsx"]
+    limited = ["sh", "-c", 'ulimit -f 8 && exec "$@"', "sh", sys.executable, "-B", *COMMAND[1:], *words]
+    done = subprocess.run(limited, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "flowshop: error: plan.xlsx: File too large.\n")
+    assert (Path("plan.xlsx").read_text(), sorted(os.listdir())) == ("old", ["plan.xlsx", "shop.csv"])

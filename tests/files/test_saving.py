@@ -1,0 +1,233 @@
+"""Saved schedules hold the right numbers, keep names as text, and never damage an old file."""
+
+import csv
+import errno
+import json
+import os
+import stat
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import matplotlib.pyplot as plt
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl.utils.escape import unescape
+
+import flowshop_nb as fs
+from strategies import mixed_rules, tables_with_orders
+
+# Never edit this file: it stands for those that users have saved.
+VERSION_1 = Path(__file__).parents[1] / "data/schedule_v1.json"
+EXTENSIONS = [".csv", ".xlsx", ".json", ".png", ".svg", ".pdf"]
+FORMULAS = ["=1+1", "+1", "-A1", "@SUM(A1)", "\t=1", " =1"]
+AWKWARD = [*FORMULAS, "<b>", "$x$", r"$\bad{$", "#N/A", "007", "a\x00\x07b", 'a,"b"\r\nc', "_x0041_", "Crème"]
+HEADER = ["job", "machine", "start", "end", "duration", "leave"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
+
+
+@pytest.fixture
+def plan():
+    shop = fs.Instance.from_jobs([[2, 1], [1, 4]], ["Bun", "Rye"], ["Mix", "Bake"], name="Bakery")
+    return fs.schedule(shop, "blocking", ["Rye", "Bun"])
+
+
+ROWS = [
+    ("Rye", "Mix", 0, 1, 1, 1),
+    ("Rye", "Bake", 1, 5, 4, 5),
+    ("Bun", "Mix", 1, 3, 2, 5),
+    ("Bun", "Bake", 5, 6, 1, 6),
+]
+
+
+@pytest.fixture
+def awkward():
+    shop = fs.Instance.from_jobs([[1, 2]] * len(AWKWARD), AWKWARD, ["=A1", "$y$"], name="=B1")
+    return fs.schedule(shop, "no-wait")
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("saved") / "plan.json"
+
+
+def csv_rows(path, encoding):
+    with path.open(newline="", encoding=encoding) as file:
+        return list(csv.reader(file))
+
+
+def test_csv_has_a_row_per_operation(plan, tmp_path):
+    plan.save(str(path := tmp_path / "plan.CSV"))
+    assert csv_rows(path, "ascii") == [HEADER, *([*map(str, row)] for row in ROWS)]
+
+
+def test_csv_disarms_formulas_and_keeps_other_names(awkward, tmp_path):
+    awkward.save(path := tmp_path / "plan.csv")
+    assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+    rows = csv_rows(path, "utf-8-sig")[1::2]
+    assert [row[0] for row in rows] == ["'" * (name in FORMULAS) + name for name in AWKWARD]
+    assert {row[1] for row in rows} == {"'=A1"}
+
+
+def test_the_workbook_has_a_timetable_an_order_and_a_summary(plan, tmp_path):
+    plan.save(path := tmp_path / "plan.XlSx")
+    timetable, order, summary = openpyxl.load_workbook(path)
+    assert list(timetable.values) == [tuple(HEADER), *ROWS]
+    assert (timetable.freeze_panes, timetable.auto_filter.ref) == ("A2", "A1:F5")
+    assert list(order.values)[1:] == [(1, "Rye", 0, 5), (2, "Bun", 1, 6)]
+    facts = {"shop": "Bakery", "rule": "blocking", "makespan": 6, "jobs": 2, "machines": 2}
+    assert dict(list(summary.values)[1:]) == facts
+
+
+def test_names_are_text_in_a_workbook(awkward, tmp_path):
+    awkward.save(path := tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(path)
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert [unescape(cell.value) for cell in book["Timetable"]["A"][1::2]] == AWKWARD
+    assert book["Timetable"].column_dimensions["A"].width > max(map(len, AWKWARD))
+    with zipfile.ZipFile(path) as archive:
+        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
+
+
+def test_a_schedule_too_long_for_a_worksheet_is_refused(plan, tmp_path, monkeypatch):
+    monkeypatch.setattr("flowshop_nb.files.timetables._MAX_ROWS", 4)
+    with pytest.raises(fs.InputError, match=r"holds 3 operations.*\.csv"):
+        plan.save(tmp_path / "plan.xlsx")
+    assert not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("extension, start", [(".PNG", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
+def test_charts_take_any_name_and_leave_no_figure_open(awkward, tmp_path, extension, start):
+    figures = plt.get_fignums()
+    with plt.rc_context({"svg.fonttype": "none"}):
+        awkward.save(path := tmp_path / f"plan{extension}")
+    assert path.read_bytes().startswith(start)
+    assert plt.get_fignums() == figures
+    if extension == ".svg":
+        assert {"<b>", "$x$", "=1+1", "$y$"} <= set(ElementTree.parse(path).getroot().itertext())
+
+
+@st.composite
+def schedules(draw):
+    p, order = draw(tables_with_orders())
+    unit = draw(st.sampled_from([1, 10, 3, 2**0.5]))
+    jobs, machines = (
+        draw(st.lists(st.text(), min_size=size, max_size=size, unique=True)) for size in (len(p[0]), len(p))
+    )
+    shop = fs.Instance([[time / unit for time in row] for row in p], jobs, machines, draw(st.text()))
+    rule = draw(st.sampled_from(fs.RULES) | mixed_rules(len(p)).map(lambda pair: pair[0]))
+    start = fs.schedule(shop, rule, order).start + draw(st.sampled_from([0, 7, 0.1, -1]))
+    return fs.Schedule(shop, rule, order, start)
+
+
+@given(schedules())
+def test_json_loads_back_whole(scratch, plan):
+    plan.save(scratch)
+    loaded = fs.load(scratch)
+    assert loaded == plan
+    assert (loaded.shop.name, loaded.makespan) == (plan.shop.name, plan.makespan)
+    assert (loaded.shop.p.dtype, loaded.start.dtype) == (plan.shop.p.dtype, plan.start.dtype)
+
+
+def test_version_1_still_loads():
+    plan = fs.load(VERSION_1)
+    assert plan.shop == fs.Instance.from_jobs(
+        [[0.1, 0.2, 4], [3, 1, 2]], ["=1+1", "Rye"], ["Mix", "Bake", "Cool"]
+    )
+    assert (plan.shop.name, plan.rule, plan.order) == ("Bäckerei", fs.Hybrid(["no-wait", "blocking"]), [1, 0])
+    assert plan.start.tolist() == [[5.4, 0], [5.5, 3], [7.5, 4]]
+    assert plan.makespan == 11.5 and plan.check()
+
+
+def edited(path, **changes):
+    path.write_text(json.dumps(json.loads(VERSION_1.read_bytes()) | changes))
+    return path
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"version": 2}, "version 2 .* Upgrade"),
+        ({"version": True}, 'damaged: "version"'),
+        ({"format": "other"}, "not a schedule"),
+        ({"order": None}, 'damaged: "order" must be a list of whole numbers'),
+        ({"order": [0, 0]}, "damaged: order repeats"),
+        ({"job_names": None}, 'damaged: "job_names" must be a list of text'),
+        ({"start": [[0, True]] * 3}, 'damaged: "start" must be a table of numbers'),
+        ({"start": [[0, float("nan")]] * 3}, "damaged: start must be a table of finite"),
+        ({"p": [[1, -1]] * 3}, "damaged: .*Rye.*negative"),
+        ({"rule": {"hybrid": ["no-wait"]}}, "damaged: .*needs 2"),
+        ({"rule": {"mixed_no_idle": [3]}}, "damaged: .*machine 3"),
+    ],
+)
+def test_a_faulty_field_is_named(scratch, changes, message):
+    with pytest.raises(fs.InputError, match=message):
+        fs.load(edited(scratch, **changes))
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(["format", "version", "rule", "job_names", "machine_names", "order", "p", "start"]),
+    st.recursive(
+        st.none() | st.booleans() | st.floats() | st.integers(min_value=2) | st.text("xyz"),
+        lambda inner: st.lists(inner, max_size=1) | st.dictionaries(st.just("hybrid"), inner),
+    ),
+)
+def test_nonsense_in_any_field_is_an_input_error(scratch, key, value):
+    with pytest.raises(fs.InputError, match=scratch.name):
+        fs.load(edited(scratch, **{key: value}))
+
+
+def test_a_file_cut_short_anywhere_is_damaged(scratch):
+    whole = VERSION_1.read_bytes().rstrip()
+    for length in range(len(whole)):
+        scratch.write_bytes(whole[:length])
+        with pytest.raises(fs.InputError, match="damaged"):
+            fs.load(scratch)
+
+
+@pytest.mark.parametrize("content", [b"job,Mix\nRye,4", b"PK\x03\x04\xff\xfe", b"[1]", b"[" * 10**5], ids=len)
+def test_other_files_are_not_schedules(scratch, content):
+    scratch.write_bytes(content)
+    with pytest.raises(fs.InputError, match="not a schedule"):
+        fs.load(scratch)
+
+
+def test_bad_paths_are_input_errors(plan, tmp_path):
+    (tmp_path / "folder.csv").mkdir()
+    for name, message in [("plan.txt", "xlsx"), ("no/plan.csv", "no folder"), ("folder.csv", "is a folder")]:
+        with pytest.raises(fs.InputError, match=message):
+            plan.save(tmp_path / name)
+        with pytest.raises(fs.InputError, match="Cannot read"):
+            fs.load(tmp_path / name)
+    with pytest.raises(fs.InputError, match="name of a file"):
+        plan.save(None)
+    assert os.listdir(tmp_path) == ["folder.csv"]
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_the_old_file_survives_a_full_disk(plan, tmp_path, monkeypatch, extension):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (path := tmp_path / f"plan{extension}").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match=f"No space.*{path.name}"):
+        plan.save(path)
+    assert (path.read_text(), os.listdir(tmp_path)) == ("old", [path.name])
+
+
+@posix_only
+def test_permissions_and_links_are_as_after_a_plain_write(plan, tmp_path):
+    plain, path, link = (tmp_path / name for name in ("plain", "plan.json", "link.json"))
+    plain.touch()
+    plan.save(path)
+    assert path.stat().st_mode == plain.stat().st_mode
+    path.write_text("old")
+    path.chmod(0o640)
+    link.symlink_to(path)
+    plan.save(link)
+    assert link.is_symlink() and fs.load(path) == plan
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640

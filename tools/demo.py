@@ -1,9 +1,9 @@
 """Reproduce the paper's two examples, solve a benchmark shop, and save the Gantt charts in out/."""
 
 import matplotlib
-from flowshop_nb.charts.gantt import draw_gantts
 
 import flowshop_nb as fs
+from flowshop_nb.charts.gantt import draw_gantts
 from project import ROOT
 
 # A row per job.

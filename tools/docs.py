@@ -9,6 +9,7 @@ from pathlib import Path
 from execnb.nbio import read_nb, write_nb
 from smalldocs.site import build
 
+from folds import with_folded_solutions
 from project import ROOT, scratch_project
 from reference import complete_reference, link_mentions
 
@@ -24,13 +25,14 @@ def render(pages: Path) -> None:
         sys.exit("\n".join([*faults, "The site was not built."]))
 
 
-def keep_file_names(pages: Path) -> None:
-    """nbdev renames 01_rules to rules with `output-file`, an option that smalldocs does not have."""
+def adapt_pages(pages: Path) -> None:
+    """Fold the solutions, and keep the file names: nbdev asks for others with an option that smalldocs lacks."""
     for path in pages.rglob("*.ipynb"):
         notebook = read_nb(path)
         for cell in notebook.cells:
             if cell.cell_type == "raw":
                 cell.source = re.sub(r"(?m)^output-file: .*\n", "", cell.source)
+        notebook["cells"] = with_folded_solutions(notebook.cells)
         write_nb(notebook, path)
 
 
@@ -57,7 +59,7 @@ def main() -> None:
         complete_reference(Path("nbs"))
         pages = proc_nbs()
         link_mentions(pages)
-        keep_file_names(pages)
+        adapt_pages(pages)
         render(pages)
         serve_maths_locally(pages / "_site")
         shutil.rmtree(ROOT / "_site", ignore_errors=True)

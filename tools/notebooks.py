@@ -14,8 +14,8 @@ import nbformat
 from execnb.nbio import write_nb
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
-from nbdev.clean import clean_nb
 
+from folds import tidied
 from project import ROOT
 
 
@@ -54,9 +54,9 @@ def run(path: Path, save: bool) -> str | None:
         return f"{path} failed:\n{error}"
     if save:
         drop_passing_outputs(notebook)
-        cleaned = json.loads(nbformat.writes(notebook))
-        clean_nb(cleaned)  # so that nbdev_clean finds nothing to change
-        write_nb(cleaned, path)
+        for cell in notebook.cells:
+            cell.metadata = {}  # what is folded follows from the source alone
+        write_nb(tidied(json.loads(nbformat.writes(notebook))), path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)
     return None
 

@@ -20,7 +20,16 @@ PAGE = "guide/07_reference.ipynb"
 HEADING = re.compile(r"#{3,4} `([\w.]+)`")
 INDEX_MARK, PAPER_MARK = "<!-- index -->", "<!-- paper -->"
 # What is public besides the names under `fs.` and in `paper`.
-OTHERS = ["cli.main"]
+OTHERS = [
+    "cli.main",
+    "charts.arrays.plan_of",
+    "charts.arrays.network_of",
+    "charts.gantt.draw_gantt",
+    "charts.gantt.draw_gantts",
+    "charts.critical_path.draw_critical_gantt",
+    "charts.flip_books.rule_switch",
+    "charts.flip_books.time_slider",
+]
 # From what Python prints for an annotation to what a reader wants to see, in this order.
 PLAIN_TYPES = {
     r"numpy\.ndarray\[.*?dtype\[.*?\]\]": "ndarray",

@@ -9,18 +9,19 @@ __all__ = ['draw_critical_gantt']
 from typing import TYPE_CHECKING
 
 import numpy as np
-from .gantt import draw_gantt
-from .networks import CRITICAL, NEGATIVE
-from .style import INK
-from ..shop.errors import InputError
-from ..shop.times import Array
-from ..theory.networks import Network, network
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
+
+from .gantt import draw_gantt
+from .networks import CRITICAL, NEGATIVE
+from .style import INK
+from ..shop.errors import InputError
+from ..shop.times import Array
+from ..theory.networks import Network, network
 
 if TYPE_CHECKING:
     from flowshop_nb.shop.schedules import Schedule
@@ -70,7 +71,20 @@ def _add_key(ax: Axes, signs: Array) -> None:
 
 # %% ../../nbs/charts/04_critical_path.ipynb #7ac2f55d
 def draw_critical_gantt(plan: "Schedule", ax: Axes | None = None, net: Network | None = None) -> Axes:
-    """A Gantt chart with a critical path on it. Give the plan's network as `net` if you have it already."""
+    """A Gantt chart with a critical path on it.
+
+    Parameters
+    ----------
+    plan, ax
+        The schedule, and where to draw it. Default: a new figure.
+    net
+        The network whose critical path to draw. Default: that of the plan's shop, rule and order.
+
+    Raises
+    ------
+    InputError
+        If `ax` is not a single Matplotlib Axes, or the path does not run through the plan's start times.
+    """
     signs, machines, times = _stretches(plan, net or network(plan.shop, plan.rule, plan.order))
     ax = draw_gantt(plan, ax)
     _draw_path(ax, signs, machines, times)

@@ -16,23 +16,23 @@ import numpy as np
 from PIL import Image
 
 from .critical_path import draw_critical_gantt
-from .gantt import chart_height
+from .gantt import chart_height, draw_gantt
 from .style import new_figure
 from ..shop.errors import InputError
-from ..shop.instances import Instance, Order
+from ..shop.instances import Instance
 from ..shop.rules import Rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import show_time
 from ..theory.networks import Network, Operation, network, subscript
 
 # %% ../../nbs/charts/07_flip_books.ipynb #3b14fbab
-def _chart(plan: Schedule, net: Network, horizon: float) -> bytes:
+def _chart(plan: Schedule, net: Network | None, horizon: float) -> bytes:
     """A PNG of the schedule and its critical path, with room for times up to `horizon`."""
     height = chart_height(plan) + 0.55
     margin = 0.2 + 0.08 * min(max(map(len, plan.shop.machine_names)), 20)
     figure = new_figure(5, height, tracked=False)
     ax = figure.add_subplot()
-    draw_critical_gantt(plan, ax, net)
+    ax = draw_critical_gantt(plan, ax, net) if net else draw_gantt(plan, ax)
     ax.set(title="", xlabel="", xlim=(-0.015 * horizon, 1.015 * horizon))
     ax.set_xlabel("time", loc="left", fontsize=9)
     if legend := ax.get_legend():
@@ -59,15 +59,16 @@ def _formula(net: Network) -> str:
     return f"Critical path: {in_symbols}<br>= {in_numbers} =&nbsp;{show_time(net.length)}"
 
 
-def _page(plan: Schedule, net: Network, label: str, chart: bytes, shown: bool) -> str:
+def _page(plan: Schedule, net: Network | None, label: str, chart: bytes, shown: bool) -> str:
     makespan, names = show_time(plan.makespan), plan.shop.job_names
     ends = ", ".join(f"{names[j]} at {show_time(plan.end[-1, j].item())}" for j in plan.order)
-    alt = f"Gantt chart with a critical path, {label}. The jobs finish: {ends}."
+    alt = f"Gantt chart{' with a critical path' if net else ''}, {label}. The jobs finish: {ends}."
+    path = f'<div class="flip-sum">{_formula(net)}</div>' if net else ""
     return (
         f'<div class="flip-page"{"" if shown else _HIDDEN}>'
         f"<div>{escape(label)}: <strong>makespan {makespan}</strong></div>"
         f'<img width="620" alt="{escape(alt)}" src="data:image/png;base64,{b64encode(chart).decode()}">'
-        f'<div class="flip-sum">{_formula(net)}</div></div>'
+        f"{path}</div>"
     )
 
 # %% ../../nbs/charts/07_flip_books.ipynb #de29dad9
@@ -112,12 +113,14 @@ class FlipBook:
         return self.opening_chart
 
 # %% ../../nbs/charts/07_flip_books.ipynb #b7e5a4ae
-def _bind(plans: Sequence[Schedule], labels: Sequence[str], first: int, name: str, controls: str) -> FlipBook:
+def _bind(
+    plans: Sequence[Schedule], labels: Sequence[str], first: int, name: str, controls: str, with_paths: bool
+) -> FlipBook:
     """A page for each plan, open at number `first`, under controls whose values are page numbers."""
     horizon = max(plan.makespan for plan in plans) or 1
     charts, pages = [], []
     for k, (plan, label) in enumerate(zip(plans, labels, strict=True)):
-        net = network(plan.shop, plan.rule, plan.order)
+        net = network(plan.shop, plan.rule, plan.order) if with_paths else None
         charts.append(_chart(plan, net, horizon))
         pages.append(_page(plan, net, label, charts[k], k == first))
     # A form keeps its radio buttons apart from those of other books.
@@ -132,21 +135,27 @@ def _bind(plans: Sequence[Schedule], labels: Sequence[str], first: int, name: st
     return FlipBook(html, charts[first], "\n".join(lines))
 
 # %% ../../nbs/charts/07_flip_books.ipynb #ddd93d2f
-def rule_switch(
-    shop: Instance,
-    rules: Sequence[Rule] = ("classic", "blocking", "no-wait", "busy", "no-idle"),
-    order: Order | None = None,
-) -> FlipBook:
-    """One shop and order under each of the rules, open at the first. Errors are those of `schedule`."""
-    if isinstance(rules, str) or not rules:
-        raise InputError(f"rules must be a list of one or more rules, not {rules!r}.")
-    plans = [schedule(shop, rule, order) for rule in rules]
+def rule_switch(plans: Sequence[Schedule]) -> FlipBook:
+    """Gantt charts to switch between by the name of their rule, open at the first.
+
+    Parameters
+    ----------
+    plans
+        A schedule for each rule.
+
+    Raises
+    ------
+    InputError
+        If there are none, or one is no Schedule.
+    """
+    if not plans or not all(isinstance(plan, Schedule) for plan in plans):
+        raise InputError("plans must be a list of one or more schedules.")
     labels = [str(plan.rule) for plan in plans]
     buttons = (
         f'<label>{_INPUT} type="radio" name="rule" value="{k}"{"" if k else " checked"}>{escape(label)}</label>'
         for k, label in enumerate(labels)
     )
-    return _bind(plans, labels, 0, "Rule", "".join(buttons))
+    return _bind(plans, labels, 0, "Rule", "".join(buttons), with_paths=False)
 
 # %% ../../nbs/charts/07_flip_books.ipynb #700f09af
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -161,7 +170,22 @@ def _slider(name: str, stops: Sequence[float], first: int) -> str:
 
 # %% ../../nbs/charts/07_flip_books.ipynb #f8b3f8b3
 def time_slider(shop: Instance, rule: Rule, machine: int, job: int, times: Sequence[float]) -> FlipBook:
-    """The shop with `p[machine, job]` set to each of the times, and to its own, at which the book opens."""
+    """The shop with `p[machine, job]` set to each of the times, and to its own, at which the book opens.
+
+    Parameters
+    ----------
+    shop, rule
+        As in `schedule`.
+    machine, job
+        The indices of the operation whose time changes.
+    times
+        The slider's stops.
+
+    Raises
+    ------
+    InputError
+        If the rule is unknown, there is no such operation, or a time is negative.
+    """
     if machine not in range(shop.n_machines) or job not in range(shop.n_jobs):
         raise InputError(f"No machine {machine!r}, job {job!r} here. Give indices that count from 0.")
     own = shop.p[machine, job].item()
@@ -174,4 +198,4 @@ def time_slider(shop: Instance, rule: Rule, machine: int, job: int, times: Seque
     labels = [f"{plans[0].rule}, {symbol} = {show_time(time)}" for time in stops]
     name = f"{symbol}, the time of {shop.job_names[job]} on {shop.machine_names[machine]}"
     first = stops.index(own)
-    return _bind(plans, labels, first, name, _slider(name, stops, first))
+    return _bind(plans, labels, first, name, _slider(name, stops, first), with_paths=True)

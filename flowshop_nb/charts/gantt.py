@@ -274,7 +274,20 @@ def draw_gantt(
 
 # %% ../../nbs/charts/02_gantt.ipynb #b985651f
 def draw_gantts(plans: Sequence["Schedule"], titles: Sequence[str] | None = None) -> Figure:
-    """Stack schedules of the same jobs on a new pyplot figure. `titles` replaces the rules and makespans."""
+    """Stack schedules of the same jobs on a new pyplot figure, with one time axis and one legend.
+
+    Parameters
+    ----------
+    plans
+        The schedules, from top to bottom.
+    titles
+        A title for each. Default: its rule and makespan.
+
+    Raises
+    ------
+    InputError
+        If there are no schedules, their jobs differ, or the titles do not fit them.
+    """
     if len({plan.shop.job_names for plan in plans}) != 1:
         raise InputError("Give one or more schedules that all have the same jobs, as they share a legend.")
     if titles is not None and len(titles) != len(plans):

@@ -11,16 +11,17 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
-from .style import INK, checked_axes, new_figure, plain
-from ..shop.rules import demands
-from ..shop.times import show_time
-from ..theory.networks import Arc, Network, Node, Operation, subscript
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Text
+
+from .style import INK, checked_axes, new_figure, plain
+from ..shop.rules import demands
+from ..shop.times import show_time
+from ..theory.networks import Arc, Network, Node, Operation, subscript
 
 # %% ../../nbs/charts/03_networks.ipynb #625db057
 NEGATIVE, CRITICAL = "#bd1f01", "#ffd966"

@@ -8,10 +8,11 @@ __all__ = ['JOB_COLOURS', 'INK', 'job_colour', 'tint', 'ink_on', 'new_figure', '
 # %% ../../nbs/charts/01_style.ipynb #a69d5939
 import matplotlib as mpl
 import numpy as np
-from ..shop.errors import InputError
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+
+from ..shop.errors import InputError
 
 # %% ../../nbs/charts/01_style.ipynb #ed0c299a
 JOB_COLOURS = (

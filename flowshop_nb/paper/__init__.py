@@ -15,7 +15,12 @@ __all__ = ['classic_starts', 'sweep_down', 'blocking_starts', 'sweep_up', 'no_wa
            'latest_starts_as_printed', 'no_wait_bound_as_printed', 'agree_as_printed']
 
 # %% ../../nbs/paper/12_library.ipynb #110f5518
-from .anomalies import earliest_starts, latest_starts, slowed_times, stretched_times
+from flowshop_nb.paper.anomalies import (
+    earliest_starts,
+    latest_starts,
+    slowed_times,
+    stretched_times,
+)
 from flowshop_nb.paper.bounds import (
     artificial_machines,
     best_ends,
@@ -39,7 +44,11 @@ from flowshop_nb.paper.easy_cases import (
     profiles,
     weakly_dominated,
 )
-from .errata import agree_as_printed, latest_starts_as_printed, no_wait_bound_as_printed
+from flowshop_nb.paper.errata import (
+    agree_as_printed,
+    latest_starts_as_printed,
+    no_wait_bound_as_printed,
+)
 from .hybrids import hybrid_starts, mixed_no_idle_starts
 from flowshop_nb.paper.networks import (
     Arc,

@@ -10,7 +10,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from .two_machines import gilmore_gomory_order, johnson_order, makespan_without_waiting
+from flowshop_nb.paper.two_machines import (
+    gilmore_gomory_order,
+    johnson_order,
+    makespan_without_waiting,
+)
 
 # %% ../../nbs/paper/08_bounds.ipynb #99ee05a8
 def artificial_machines(p: np.ndarray, h: int, i: int) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +63,9 @@ def no_wait_bound(p: np.ndarray, h: int, i: int) -> tuple[float, np.ndarray]:
         each_job = [[j] for j in range(len(a))]
         firsts = each_job if head.any() else [[]]
         lasts = each_job if tail.any() else [[]]
-        order = min((pinned_order(a, b, first, last) for first in firsts for last in lasts), key=bound)
+        order = min(
+            (pinned_order(a, b, first, last) for first in firsts for last in lasts), key=bound
+        )
     return bound(order), order
 
 # %% ../../nbs/paper/08_bounds.ipynb #63bff4f4

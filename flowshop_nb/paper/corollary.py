@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 # %% ../../nbs/paper/04_corollary.ipynb #03863ed2
 def no_wait_by_job_pairs(p: np.ndarray) -> float:
     """Corollary 1(i): the no-wait makespan of two or more jobs, from the classic ones of neighbouring jobs."""
-    return sum(makespan(p[:, pair], "classic") for pair in pairwise(range(p.shape[1]))) - p[:, 1:-1].sum()
+    return (
+        sum(makespan(p[:, pair], "classic") for pair in pairwise(range(p.shape[1])))
+        - p[:, 1:-1].sum()
+    )
 
 
 def no_idle_by_machine_pairs(p: np.ndarray) -> float:
@@ -38,7 +41,9 @@ def time_symbols(m: int, n: int) -> "sympy.ImmutableMatrix":
     return sympy.ImmutableMatrix([[symbol(i + 1, j + 1) for j in range(n)] for i in range(m)])
 
 # %% ../../nbs/paper/04_corollary.ipynb #27638057
-def start_demands(rules: list[str], n: int) -> Iterator[tuple[tuple[int, int], tuple[int, int], int]]:
+def start_demands(
+    rules: list[str], n: int
+) -> Iterator[tuple[tuple[int, int], tuple[int, int], int]]:
     """Triples (u, v, sign), each demanding s[v] >= s[u] + sign * p[the first of u and v]. rules[i] holds on machine i."""
     m = len(rules)
     for i, j in product(range(m), range(n)):

@@ -28,7 +28,9 @@ def dominates(p: np.ndarray, g: int, h: int) -> bool:
 def weakly_dominated(p: np.ndarray, g: int, strict: bool = False) -> bool:
     """Definition 1(ii): whether machine g is weakly dominated by its neighbours; if `strict`, with > for >=."""
     before, here, after = p[g - 1 : g + 2]
-    margins = (np.delete(np.maximum(before - here[j], after[j] - here), j) for j in range(len(here)))
+    margins = (
+        np.delete(np.maximum(before - here[j], after[j] - here), j) for j in range(len(here))
+    )
     return all((margin > 0 if strict else margin >= 0).all() for margin in margins)
 
 # %% ../../nbs/paper/09_easy_cases.ipynb #fcc90d7a

@@ -29,7 +29,10 @@ def hybrid_starts(p: np.ndarray, links: Sequence[str]) -> np.ndarray:
 # %% ../../nbs/paper/10_hybrids.ipynb #bf6d047e
 def mixed_no_idle_starts(p: np.ndarray, no_idle: Collection[int]) -> np.ndarray:
     """Earliest starts, where the machines in `no_idle` may not pause."""
-    ready, starts = [0] * p.shape[1], []  # ready[j]: when job j has finished on the previous machine
+    ready, starts = (
+        [0] * p.shape[1],
+        [],
+    )  # ready[j]: when job j has finished on the previous machine
     for i, times in enumerate(p.tolist()):
         s = [ready[0]]
         for j in range(1, len(times)):

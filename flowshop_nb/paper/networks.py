@@ -28,7 +28,11 @@ def activity_on_arc(rules: list[str], n: int) -> list[Arc]:
         if next_job and rules[i] in ("busy", "no-idle"):
             leave = next_job
         arcs.append((start, leave, (+1, i, j)))
-        arcs += [(leave, later, (0, i, j)) for later in (next_machine, next_job) if later and later != leave]
+        arcs += [
+            (leave, later, (0, i, j))
+            for later in (next_machine, next_job)
+            if later and later != leave
+        ]
         if rules[i] in ("no-wait", "no-idle") and 0 < i < m - 1 and 0 < j < n - 1:
             arcs.append((leave, start, (-1, i, j)))
     return arcs
@@ -61,7 +65,9 @@ def grid(m: int, n: int) -> list[Arc]:
     arcs: list[Arc] = []
     for j in range(n):
         arcs += [(("work", i, j), ("work", i + 1, j), (+1, i + 1, j)) for i in range(m - 1)]
-        arcs += [(("work", i, j), ("work", i, j + 1), (+1, i, j + 1)) for i in range(m) if j + 1 < n]
+        arcs += [
+            (("work", i, j), ("work", i, j + 1), (+1, i, j + 1)) for i in range(m) if j + 1 < n
+        ]
     return arcs
 
 
@@ -69,13 +75,18 @@ def ladders(m: int, n: int) -> list[Arc]:
     """Figure 1b: a ladder for each two neighbouring jobs, with a climb through negative times between two ladders."""
     steps: list[tuple[Node, Node]] = []
     for j in range(n - 1):
-        leads, follows = [("leads", i, j) for i in range(m)], [("follows", i, j + 1) for i in range(m)]
+        leads, follows = (
+            [("leads", i, j) for i in range(m)],
+            [("follows", i, j + 1) for i in range(m)],
+        )
         if j > 0:
             steps += pairwise(
                 [("follows", m - 1, j), *(("back", i, j) for i in reversed(range(m))), leads[0]]
             )
         steps += [*pairwise(leads), *zip(leads, follows, strict=True), *pairwise(follows)]
-    return [(tail, (role, i, j), (-1 if role == "back" else +1, i, j)) for tail, (role, i, j) in steps]
+    return [
+        (tail, (role, i, j), (-1 if role == "back" else +1, i, j)) for tail, (role, i, j) in steps
+    ]
 
 
 def mirrored(arcs: list[Arc]) -> list[Arc]:

@@ -23,7 +23,10 @@ def makespan_without_waiting(a: np.ndarray, b: np.ndarray) -> float:
 def johnson_order(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Johnson's order, as an array of job indices. Tied jobs keep their order."""
     early, late = np.flatnonzero(a <= b), np.flatnonzero(a > b)
-    by_rising_a, by_falling_b = np.argsort(a[early], kind="stable"), np.argsort(-b[late], kind="stable")
+    by_rising_a, by_falling_b = (
+        np.argsort(a[early], kind="stable"),
+        np.argsort(-b[late], kind="stable"),
+    )
     return np.concatenate([early[by_rising_a], late[by_falling_b]])
 
 # %% ../../nbs/paper/02_two_machines.ipynb #4ce09058
@@ -69,7 +72,9 @@ def cheapest_swaps(loop: list[int], prices: np.ndarray) -> np.ndarray:
     return np.sort(np.array(chosen, np.int64))
 
 # %% ../../nbs/paper/02_two_machines.ipynb #f034ed55
-def make_swaps(after: np.ndarray, swaps: np.ndarray, row_a: np.ndarray, row_b: np.ndarray) -> list[int]:
+def make_swaps(
+    after: np.ndarray, swaps: np.ndarray, row_a: np.ndarray, row_b: np.ndarray
+) -> list[int]:
     """Each row's successor once the swaps are made, in the sequence that keeps their prices true."""
     rising = row_a[swaps] >= row_b[swaps]
     successors: list[int] = after.tolist()

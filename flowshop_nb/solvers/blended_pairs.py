@@ -9,6 +9,7 @@ __all__ = ['WHOLE', 'BLENDS', 'blended_lags', 'blend_pairs']
 from itertools import pairwise
 
 import numpy as np
+
 from ..paper import least_lag
 from ..shop.times import Array
 from .search import Search, Steps

@@ -14,6 +14,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+
 from ..shop.times import MAX_TOTAL, Array
 from .assignment import Assignment
 from .linear import exact_bound

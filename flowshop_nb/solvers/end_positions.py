@@ -11,10 +11,11 @@ import math
 from itertools import count
 
 import numpy as np
+from scipy.sparse import block_array, csc_array, csr_array, eye_array, kron
+
 from ..shop.times import Array
 from .linear import Linear
 from .search import Search, Steps, kinds_of
-from scipy.sparse import block_array, csc_array, csr_array, eye_array, kron
 
 # %% ../../nbs/solvers/15_end_positions.ipynb #0396572b
 def end_programme(t: Array, counts: Array, depth: int) -> Linear:

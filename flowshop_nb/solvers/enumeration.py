@@ -10,11 +10,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numba import types
+
 from ..shop.times import Array
 from .compiling import kernel
 from .insertion import STEP, Floats, Grid, Int, PriceKernel, Pricer, Row
 from .search import Search, Steps
-from numba import types
 
 # %% ../../nbs/solvers/16_enumeration.ipynb #335976ab
 @partial(

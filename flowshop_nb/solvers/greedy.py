@@ -11,11 +11,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numba import types
+
 from ..shop.times import Array
 from .compiling import kernel
 from .insertion import STEP, Floats, Grid, PriceKernel, Pricer, Row
 from .search import Search, Steps
-from numba import types
 
 # %% ../../nbs/solvers/10_greedy.ipynb #63a002f0
 @kernel

@@ -10,10 +10,11 @@ __all__ = ['Int', 'Row', 'Grid', 'Floats', 'PriceKernel', 'STEP', 'price_no_idle
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
+
 from ..shop.rules import Rule, demands
 from ..shop.times import Array
 from .compiling import kernel
-from numba import types
 
 # %% ../../nbs/solvers/09_insertion.ipynb #6894acdd
 @kernel

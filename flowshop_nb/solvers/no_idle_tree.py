@@ -13,6 +13,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+
 from ..paper import johnson_order
 from ..shop.times import Array
 from .compiling import kernel

@@ -10,6 +10,7 @@ __all__ = ['MOST_LEVELS', 'MOST_ARCS', 'STEP', 'Arcs', 'arcs_below', 'Tree', 'pl
 from typing import NamedTuple
 
 import numpy as np
+
 from ..shop.times import Array
 from .assignment import FAR, Assignment
 from .compiling import kernel

@@ -12,7 +12,7 @@ from urllib.parse import unquote, urldefrag, urlsplit
 ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "_site"
 SUB_PATH = "/some/sub-path/"
-PHONE = {"width": 360, "height": 740}
+PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 900}
 INSPECT = Path(__file__).with_name("inspect.js").read_text(encoding="utf-8")
 
 
@@ -57,7 +57,7 @@ def link_faults(links, site, folder):
             yield f"broken anchor: {link}"
 
 
-def faults_of(page, site, folder, name):
+def faults_of(page, site, folder, name, is_lesson):
     """Everything wrong with a page, each as "kind: detail". `folder` is what is served at `site`."""
     faults = []
 
@@ -78,5 +78,7 @@ def faults_of(page, site, folder, name):
             listeners.callback(page.remove_listener, event, listener)
         page.set_viewport_size(PHONE)
         page.goto(site + name)
-        found = page.evaluate(INSPECT)
+        found = page.evaluate(INSPECT, is_lesson)
+        page.set_viewport_size(DESKTOP)
+        faults += page.evaluate(INSPECT, is_lesson)["faults"]
     return [*faults, *found["faults"], *link_faults(found["links"], site, folder)]

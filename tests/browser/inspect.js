@@ -1,11 +1,12 @@
 // Runs in a loaded page, and returns its faults and its links.
-async () => {
+async (isLesson = true) => {
   const faults = [];
   const all = (selector) => [...document.querySelectorAll(selector)];
   const report = (kind, detail) => faults.push(`${kind}: ${detail.trim().slice(0, 120)}`);
 
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
+  const closed = (window.foldsClosedAtFirst ??= all("details.solution:not([open])"));
   all("details").forEach((fold) => (fold.open = true));
 
   for (const image of all("img")) {
@@ -25,6 +26,7 @@ async () => {
   while (texts.nextNode()) {
     const { data, parentElement } = texts.currentNode;
     if (tex.test(data) && !parentElement.closest(verbatim)) report("raw TeX", data);
+    if (data.includes(":::") && !parentElement.closest(verbatim)) report("raw markup", data);
   }
 
   for (const output of all(".cell-output")) {
@@ -41,6 +43,28 @@ async () => {
     (element) => element.getBoundingClientRect().right > clientWidth + 1 && !scrolls(element.parentElement),
   );
   if (wide || scrollWidth > clientWidth) report("overflow", `${scrollWidth}px, ${wide?.outerHTML ?? "the page"}`);
+
+  // On a desktop no formula may need scrolling sideways, nor may a lesson's code or output. Code never wraps.
+  if (clientWidth >= 1280) {
+    const code = isLesson ? ", .cell-output, .cell-output-display, pre, div.sourceCode" : "";
+    for (const box of all(`main :is(.math.display${code})`)) {
+      if (box.scrollWidth > box.clientWidth + 1) report("cut off", box.textContent);
+    }
+  }
+  for (const code of all("pre.sourceCode")) {
+    if (/pre-wrap|normal/.test(getComputedStyle(code.querySelector("code span") ?? code).whiteSpace)) {
+      report("wrapped code", code.textContent);
+    }
+  }
+
+  // After an exercise's question, all up to the next heading belongs in one closed fold.
+  for (const heading of all("main h3").filter((h) => h.textContent.startsWith("Exercise"))) {
+    const parts = [...heading.parentElement.children];
+    const fold = parts.at(-1);
+    if (!closed.includes(fold) || parts.some((part) => part.matches(".cell"))) {
+      report("open answer", heading.textContent);
+    }
+  }
 
   return { faults, links: [...new Set([...document.links].map((link) => link.href))] };
 }

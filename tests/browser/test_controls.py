@@ -1,11 +1,11 @@
 """The sliders and the rule switch work with no kernel."""
 
 import pytest
-from flowshop_nb.charts.flip_books import rule_switch, time_slider
 from playwright.sync_api import expect
 
 import flowshop_nb as fs
 from browsing import PHONE
+from flowshop_nb.charts.flip_books import rule_switch, time_slider
 
 
 def open_page_of(book):
@@ -61,7 +61,7 @@ def test_without_scripts_there_is_a_chart_and_no_dead_control(browser, site):
 def test_names_stay_text_and_books_stay_apart(page):
     name = '"><u>$x$ &amp;'
     shop = fs.Instance.from_jobs([[1, 2], [2, 1]], [name, "B"], [name, "N"])
-    switch = rule_switch(shop, ["classic", "busy"]).html
+    switch = rule_switch([fs.schedule(shop, rule) for rule in ("classic", "busy")]).html
     page.set_content(time_slider(shop, "no-wait", 0, 0, [2]).html + switch + switch)
     expect(page.get_by_role("slider")).to_have_accessible_name(f"p₁₁, the time of {name} on {name}")
     assert name in page.locator("img").first.get_attribute("alt")

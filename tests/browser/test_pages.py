@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from browsing import ROOT, SITE, faults_of, serve
 
 PAGES = sorted(path.relative_to(SITE).as_posix() for path in SITE.rglob("*.html"))
+SCROLLS = 'style="overflow-x: auto"'
+FOLD = '<details class="solution"><summary>Solution</summary></details>'
 PIXEL = "data:image/gif;base64,R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7"
 
 
@@ -16,7 +18,7 @@ def test_every_chapter_is_among_the_pages():
 
 @pytest.mark.parametrize("name", PAGES)
 def test_the_page_is_sound(tab, site, name):
-    faults = faults_of(tab, site, SITE, name)
+    faults = faults_of(tab, site, SITE, name, is_lesson=name.startswith("paper/"))
     assert not faults, "\n".join(faults)
 
 
@@ -46,6 +48,13 @@ def test_search_finds_gilmore(page, site):
         ("maths error", r'<span class="math">\(\frac{1}\)</span>'),
         ("maths error", r'<span class="math">\(\nosuchcommand\)</span>'),
         ("dead widget", '<div class="cell-output"><pre>Explorer(children=(HBox(…</pre></div>'),
+        ("raw markup", "<p>::: {.callout-note}</p>"),
+        ("cut off", f'<div class="math display" {SCROLLS}>{"x" * 300}</div>'),
+        ("cut off", f"<pre {SCROLLS}>{'x' * 300}</pre>"),
+        ("wrapped code", '<pre class="sourceCode" style="white-space: pre-wrap">x = 1</pre>'),
+        ("open answer", f"<h3>Exercise 1</h3>{FOLD}<p>The answer is 12.</p>"),
+        ("open answer", f'<h3>Exercise 1</h3><div class="cell">12</div>{FOLD}'),
+        ("open answer", f"<h3>Exercise 1</h3>{FOLD.replace('details ', 'details open ')}"),
         ("overflow", '<div style="width: 500px">wide</div>'),
     ],
 )
@@ -60,5 +69,5 @@ def test_a_damaged_page_is_caught(tab, site, tmp_path, kind, damage):
         f"{head}<main>{damage.replace('OTHER_SERVER/', site)}</main>{maths}", encoding="utf-8"
     )
     with serve(tmp_path) as copy:
-        faults = faults_of(tab, copy, tmp_path, "damaged/page.html")
+        faults = faults_of(tab, copy, tmp_path, "damaged/page.html", is_lesson=True)
     assert {fault.partition(":")[0] for fault in faults} == {kind}

@@ -4,10 +4,10 @@ import sys
 
 import matplotlib.pyplot as plt
 import pytest
-from flowshop_nb.charts.explorer import explorer_figure
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.charts.explorer import explorer_figure
 
 widgets = pytest.importorskip("ipywidgets")
 P = [[1, 2, 3], [1, 2, 3], [5, 2, 1]]

@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from flowshop_nb.charts.flip_books import rule_switch, time_slider
 
 import flowshop_nb as fs
+from flowshop_nb.charts.flip_books import rule_switch, time_slider
 
 EXAMPLE = fs.Instance.from_jobs([[1, 1, 5], [2, 2, 2], [3, 3, 1]])
 
@@ -19,19 +19,20 @@ def test_each_page_has_the_right_makespan_and_a_sum_that_gives_it():
 
 
 def test_a_book_is_small_and_the_same_every_time():
-    html = rule_switch(EXAMPLE).html
-    assert html == rule_switch(EXAMPLE).html
+    plans = [fs.schedule(EXAMPLE, rule) for rule in fs.RULES]
+    html = rule_switch(plans).html
+    assert html == rule_switch(plans).html
     assert len(html) < 80_000
 
 
 def test_a_shop_of_one_zero_works():
-    assert repr(rule_switch(fs.Instance([[0]]), ["no-idle"])) == "no-idle: makespan 0"
+    assert repr(rule_switch([fs.schedule(fs.Instance([[0]]), "no-idle")])) == "no-idle: makespan 0"
 
 
-@pytest.mark.parametrize("rules", [[], "no-wait", ["no-way"]])
-def test_bad_rules_are_refused(rules):
-    with pytest.raises(fs.InputError, match="rule"):
-        rule_switch(EXAMPLE, rules)
+@pytest.mark.parametrize("plans", [[], "no-wait", ["no-wait"]])
+def test_bad_plans(plans):
+    with pytest.raises(fs.InputError, match="schedules"):
+        rule_switch(plans)
 
 
 @pytest.mark.parametrize(("machine", "job"), [(3, 0), (0, -1), ("M1", 0)])

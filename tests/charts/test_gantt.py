@@ -7,8 +7,6 @@ from xml.etree import ElementTree
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from flowshop_nb.charts.gantt import draw_gantt, draw_gantts, gantt_figure
-from flowshop_nb.charts.style import JOB_COLOURS, job_colour
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -17,6 +15,8 @@ from matplotlib.figure import Figure
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.charts.gantt import draw_gantt, draw_gantts, gantt_figure
+from flowshop_nb.charts.style import JOB_COLOURS, job_colour
 from strategies import tables_with_orders
 
 pytestmark = pytest.mark.filterwarnings("error")

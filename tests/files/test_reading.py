@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from flowshop_nb.files.readers.grids import LIMITS
 from openpyxl import Workbook
 
 import flowshop_nb as fs
+from flowshop_nb.files.readers.grids import LIMITS
 
 INPUTS = Path(__file__).parents[1] / "data/inputs"
 BAKERY = [[4, 12, 6], [2, 7, 3], [9, 5, 8], [3, 6, 2], [5, 9, 4]]

@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+
+import flowshop_nb as fs
+import oracle
 from flowshop_nb.paper import (
     agree_as_printed,
     earliest_starts,
@@ -10,9 +13,6 @@ from flowshop_nb.paper import (
     no_wait_bound_as_printed,
     stretched_times,
 )
-
-import flowshop_nb as fs
-import oracle
 
 EXAMPLE_1 = [[1, 2, 3], [1, 2, 3], [5, 2, 1]]
 

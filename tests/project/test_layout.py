@@ -14,6 +14,7 @@ from execnb.nbio import nb2str
 from nbdev.clean import clean_nb
 
 from flowshop_nb import paper
+from folds import tidied
 
 ROOT = Path(__file__).resolve().parents[2]
 NBS, PACKAGE = ROOT / "nbs", ROOT / "flowshop_nb"
@@ -61,11 +62,13 @@ def test_the_paper_offers_all_that_its_chapters_define():
     assert defined == {name: getattr(paper, name) for name in paper.__all__}
 
 
-def test_nbdev_clean_would_change_nothing():
+def test_notebooks_are_folded_and_nbdev_clean_would_change_nothing():
+    (kept,) = re.findall("allowed_cell_metadata_keys = (.*)", (ROOT / "settings.ini").read_text())
     for path in NOTEBOOKS:
         saved = path.read_text(encoding="utf-8")
-        clean_nb(notebook := json.loads(saved))
-        assert nb2str(notebook) == saved, f"Run .venv/bin/nbdev_clean for {path.relative_to(ROOT)}."
+        clean_nb(notebook := json.loads(saved), allowed_cell_metadata_keys=kept.split())
+        advice = f"Run .venv/bin/python tools/notebooks.py --save {path.relative_to(ROOT)}"
+        assert nb2str(notebook) == saved == nb2str(tidied(notebook)), advice
 
 
 def test_a_checkout_needs_no_links_and_keeps_its_line_ends():

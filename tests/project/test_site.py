@@ -1,11 +1,9 @@
 """The reference, the sidebar, the contributor page and the citation keep up with the project."""
 
 import configparser
-import importlib
 import inspect
 import re
 import shutil
-import sys
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -15,6 +13,7 @@ import pytest
 import yaml
 
 import flowshop_nb as fs
+import reference
 from flowshop_nb import paper
 from flowshop_nb.files import saving
 from flowshop_nb.studies import results
@@ -23,8 +22,6 @@ ROOT = Path(__file__).resolve().parents[2]
 NBS = ROOT / "nbs"
 NOTEBOOKS = sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
 
-sys.path.append(str(ROOT / "tools"))
-reference = importlib.import_module("reference")
 NAMES = reference.public_names()
 
 

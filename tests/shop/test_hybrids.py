@@ -2,12 +2,12 @@ import pickle
 
 import numpy as np
 import pytest
-from flowshop_nb.solvers.insertion import Pricer
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.solvers.insertion import Pricer
 from strategies import mixed_rules, tables, tables_with_orders
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from flowshop_nb.solvers.strategies import strategy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.solvers.strategies import strategy
 from strategies import mixed_rules, tables
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "benchmarks/taillard_reference.json").read_text())
@@ -179,8 +179,9 @@ def test_too_many_no_wait_jobs_are_refused(function):
 
 
 def test_kernels_work_where_no_cache_can_be_written(monkeypatch):
-    from flowshop_nb.solvers.compiling import kernel
     from numba.core.caching import CacheImpl
+
+    from flowshop_nb.solvers.compiling import kernel
 
     def double(x):
         return 2 * x

@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from flowshop_nb.studies.processes import Processes
 from pandas.testing import assert_frame_equal
 
 import flowshop_nb as fs
 import oracle
 from flowshop_nb import studies
+from flowshop_nb.studies.processes import Processes
 
 SAMPLE = Path(__file__).parents[1] / "data" / "study_v1.jsonl"
 A, B = (fs.Instance(np.random.default_rng(k).integers(0, 20, (3, 5))) for k in (1, 2))

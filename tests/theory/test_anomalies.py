@@ -4,15 +4,15 @@ from itertools import product
 
 import numpy as np
 import pytest
-from flowshop_nb.paper import earliest_starts, latest_starts, stretched_times
-from flowshop_nb.theory.networks import network
-from flowshop_nb.theory.reductions import slow_down
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.paper import earliest_starts, latest_starts, stretched_times
+from flowshop_nb.theory.networks import network
+from flowshop_nb.theory.reductions import slow_down
 from strategies import tables, tables_with_orders
 
 EXAMPLES = {"no-wait": [[1, 2, 3], [1, 2, 3], [5, 2, 1]], "no-idle": [[1, 3, 3], [2, 2, 2], [4, 2, 1]]}

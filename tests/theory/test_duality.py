@@ -4,13 +4,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from flowshop_nb.theory.formulas import symbolic_makespan, symbolic_times
-from flowshop_nb.theory.identities import verify_identity
-from flowshop_nb.theory.reductions import dual
 from hypothesis import given
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.theory.formulas import symbolic_makespan, symbolic_times
+from flowshop_nb.theory.identities import verify_identity
+from flowshop_nb.theory.reductions import dual
 from strategies import tables_with_orders
 
 PARTNERS = [("no-wait", "no-idle"), ("no-idle", "no-wait"), ("blocking", "busy"), ("busy", "blocking")]

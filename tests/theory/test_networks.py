@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from flowshop_nb.shop.rules import Hybrid, MixedNoIdle
-from flowshop_nb.theory.networks import network
-from flowshop_nb.theory.sensitivity import sensitivity
 from hypothesis import given
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.shop.rules import Hybrid, MixedNoIdle
+from flowshop_nb.theory.networks import network
+from flowshop_nb.theory.sensitivity import sensitivity
 from strategies import tables_with_orders
 
 EXAMPLE_1 = fs.Instance([[1, 2, 3], [1, 2, 3], [5, 2, 1]])

@@ -4,12 +4,12 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from flowshop_nb.theory.reductions import schedule_from_tour, tsp_matrix
 from hypothesis import given
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.theory.reductions import schedule_from_tour, tsp_matrix
 from strategies import tables, tables_with_orders
 
 EXAMPLE_1 = fs.Instance([[1, 2, 3], [1, 2, 3], [5, 2, 1]])

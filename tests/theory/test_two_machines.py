@@ -5,13 +5,13 @@ from itertools import pairwise, product
 import numpy as np
 import pandas as pd
 import pytest
-from flowshop_nb.paper import gilmore_gomory_order, gilmore_gomory_tour
-from flowshop_nb.theory.two_machines import gilmore_gomory, johnson
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
+from flowshop_nb.paper import gilmore_gomory_order, gilmore_gomory_tour
+from flowshop_nb.theory.two_machines import gilmore_gomory, johnson
 from strategies import tables, tables_with_orders
 
 TWO = {"min_machines": 2, "max_machines": 2}

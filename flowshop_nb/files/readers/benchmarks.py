@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
 from .blocks import blocks_of
 from .cells import NUMBER, TEXT, Reading, text_of, times_of
 from .grids import Block, Grid, Row, Times, check_limit

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
+
 from .cells import NUMBER, TEXT, UNCOMPUTED, Reading, text_of, times_of, unit_named
 from .grids import Block, Times, check_limit
 from flowshop_nb.files.readers.labels import (

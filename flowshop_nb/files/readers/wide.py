@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
 from .cells import NUMBER, PLACEHOLDER, TEXT, UNCOMPUTED, Reading, text_of, times_of
 from .grids import Block, Times, check_limit
 from flowshop_nb.files.readers.labels import (

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['dual_times']
 
-# %% ../../nbs/paper/05_duality.ipynb #5b9cade9
+# %% ../../nbs/paper/05_duality.ipynb #34bbc705
 import numpy as np
 
-# %% ../../nbs/paper/05_duality.ipynb #3764901f
+# %% ../../nbs/paper/05_duality.ipynb #51f34922
 def dual_times(p: np.ndarray, order: list[int]) -> np.ndarray:
-    """The times of the dual shop, whose machines are the jobs in this order and whose jobs are the machines."""
+    """The times of the dual shop, whose machines are the jobs of p in this order."""
     return p[:, order].T

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['earliest_starts', 'latest_starts', 'stretched_times', 'slowed_times']
 
-# %% ../../nbs/paper/07_anomalies.ipynb #b39dfa1c
+# %% ../../nbs/paper/07_anomalies.ipynb #089050a9
 import numpy as np
 
 from .rules import blocking_starts
@@ -16,29 +16,30 @@ def earliest_starts(p: np.ndarray) -> np.ndarray:
     e = blocking_starts(p)
     return np.vstack([e, e[-1] + p[-1]])
 
-# %% ../../nbs/paper/07_anomalies.ipynb #432baf41
+# %% ../../nbs/paper/07_anomalies.ipynb #a59a3572
 def latest_starts(p: np.ndarray, makespan: float) -> np.ndarray:
-    """Step 2: the latest starts under blocking that keep the makespan, with the exit times as an extra row."""
+    """Step 2: the latest blocking starts that keep the makespan, and a row of exit times."""
     m = len(p)
-    following, columns = [makespan] * (m + 1), []
-    for job in reversed(p.T.tolist()):
-        s = [makespan, *following[:m]]  # be off each machine before the next job needs it
+    next_job, columns = [makespan] * (m + 1), []
+    for times in reversed(p.T.tolist()):
+        s = [makespan, *next_job[:m]]  # the second term: make way for the next job
         for i in reversed(range(m)):
-            s[i] = min(s[i], s[i + 1] - job[i])
+            s[i] = min(s[i], s[i + 1] - times[i])
         columns.append(s)
-        following = s
+        next_job = s
     return np.array(columns[::-1], p.dtype).T
 
-# %% ../../nbs/paper/07_anomalies.ipynb #d79d44a9
+# %% ../../nbs/paper/07_anomalies.ipynb #33f31f58
 def stretched_times(earliest: np.ndarray, latest: np.ndarray, pivots: np.ndarray) -> np.ndarray:
-    """Step 3: the times x, if job j starts late before machine pivots[j] and early from there on."""
+    """Step 3: the times x, if job j is late before machine pivots[j] and early from there on."""
     before_pivot = np.arange(len(earliest))[:, None] < pivots
-    return np.diff(np.where(before_pivot, latest, earliest), axis=0)
+    starts = np.where(before_pivot, latest, earliest)
+    return np.diff(starts, axis=0)
 
 
 def slowed_times(p: np.ndarray) -> np.ndarray:
-    """Algorithm 2, for the jobs in the order of p's columns. The times must be exact, as e = l is tested."""
+    """Algorithm 2, for the jobs from left to right. It tests e == l, so times must be exact."""
     earliest = earliest_starts(p)
     latest = latest_starts(p, earliest[-1, -1])
-    first_critical = np.argmax(earliest == latest, axis=0)
+    first_critical = np.argmax(earliest == latest, axis=0)  # the first True in each column
     return stretched_times(earliest, latest, first_critical)

@@ -5,39 +5,36 @@
 # %% auto #0
 __all__ = ['latest_starts_as_printed', 'no_wait_bound_as_printed', 'agree_as_printed']
 
-# %% ../../nbs/paper/11_errata.ipynb #134ebd00
+# %% ../../nbs/paper/11_errata.ipynb #3d92bb21
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
-# %% ../../nbs/paper/11_errata.ipynb #5d8affae
+# %% ../../nbs/paper/11_errata.ipynb #41b6fa4a
 def latest_starts_as_printed(p: np.ndarray, makespan: float) -> np.ndarray:
     """Step 2 of Algorithm 2 as printed in our copy. Its starts can be too late."""
     m, n = p.shape
-    l = np.full(
-        (m + 1, n + 1), makespan, p.dtype
-    )  # the extra row and column hold the paper's l(0, j) and l(i, n + 1)
+    l = np.full((m + 1, n + 1), makespan, p.dtype)  # row -1 and column n keep the makespan
     for j in reversed(range(n)):
         l[m - 1, j] = l[m - 1, j + 1] - p[m - 1, j]
         for i in reversed(range(m - 1)):
             l[i, j] = min(l[i + 1, j] - p[i, j], l[i - 1, j + 1])
     return l[:m, :n]
 
-# %% ../../nbs/paper/11_errata.ipynb #f63eca7e
+# %% ../../nbs/paper/11_errata.ipynb #df9e0844
 def no_wait_bound_as_printed(p: np.ndarray, h: int, i: int) -> float:
     """L_hi as printed in our copy, by trying every order. It can exceed the optimum."""
     a, b = p[h:i].sum(axis=0), p[h + 1 : i + 1].sum(axis=0)
-
-    def length(order: tuple[int, ...]) -> float:
+    lengths = []
+    for order in permutations(range(p.shape[1])):
         first, last = order[0], order[-1]
-        tour = a[first] + sum(max(a[k], b[j]) for j, k in pairwise(order)) + b[last]
-        return p[:h, first].sum() + tour + p[i + 1 :, last].sum()
+        on_a_and_b = a[first] + sum(max(a[k], b[j]) for j, k in pairwise(order)) + b[last]
+        lengths.append(p[:h, first].sum() + on_a_and_b + p[i + 1 :, last].sum())
+    return min(lengths)
 
-    return min(map(length, permutations(range(p.shape[1]))))
-
-# %% ../../nbs/paper/11_errata.ipynb #ad3a2345
+# %% ../../nbs/paper/11_errata.ipynb #f6fdbd1a
 def agree_as_printed(p: np.ndarray) -> bool:
-    """Theorem 4's condition as printed in our copy: no two pairs of machines disagree about two jobs."""
+    """Theorem 4's printed condition: no two pairs of machines disagree about two jobs."""
     for j, k in combinations(range(p.shape[1]), 2):
         preferences = [min(a[k], b[j]) - min(a[j], b[k]) for a, b in pairwise(p)]
         if any(x * y < 0 for x, y in combinations(preferences, 2)):

@@ -5,34 +5,32 @@
 # %% auto #0
 __all__ = ['hybrid_starts', 'mixed_no_idle_starts']
 
-# %% ../../nbs/paper/10_hybrids.ipynb #bfade6d4
+# %% ../../nbs/paper/10_hybrids.ipynb #308e2f7a
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
-# %% ../../nbs/paper/10_hybrids.ipynb #cea022bc
+# %% ../../nbs/paper/10_hybrids.ipynb #275dd4a5
 def hybrid_starts(p: np.ndarray, links: Sequence[str]) -> np.ndarray:
     """Earliest starts, where links[i] joins machines i and i + 1."""
-    free, starts = [0] * len(p), []
-    for job in p.T.tolist():
+    free, starts = [0] * len(p), []  # free[i]: when the previous job has left machine i
+    for times in p.T.tolist():
         s = [free[0]]
-        for i in range(1, len(job)):
-            s.append(max(s[i - 1] + job[i - 1], free[i]))
-        free[-1] = s[-1] + job[-1]
+        for i in range(1, len(times)):
+            s.append(max(s[i - 1] + times[i - 1], free[i]))
+        free[-1] = s[-1] + times[-1]
         for i in reversed(range(len(links))):
             if links[i] == "no-wait":
-                s[i] = max(s[i], s[i + 1] - job[i])
-            free[i] = s[i] + job[i] if links[i] == "classic" else s[i + 1]
+                s[i] = max(s[i], s[i + 1] - times[i])
+            free[i] = s[i] + times[i] if links[i] == "classic" else s[i + 1]
         starts.append(s)
     return np.array(starts, p.dtype).T
 
-# %% ../../nbs/paper/10_hybrids.ipynb #bf6d047e
+# %% ../../nbs/paper/10_hybrids.ipynb #a7830e6f
 def mixed_no_idle_starts(p: np.ndarray, no_idle: Collection[int]) -> np.ndarray:
-    """Earliest starts, where the machines in `no_idle` may not pause."""
-    ready, starts = (
-        [0] * p.shape[1],
-        [],
-    )  # ready[j]: when job j has finished on the previous machine
+    """Earliest starts, where the machines in `no_idle`, counted from 0, may not pause."""
+    ready = [0] * p.shape[1]  # ready[j]: when job j has finished on the previous machine
+    starts = []
     for i, times in enumerate(p.tolist()):
         s = [ready[0]]
         for j in range(1, len(times)):

@@ -6,7 +6,7 @@
 __all__ = ['STARTS', 'classic_starts', 'sweep_down', 'blocking_starts', 'sweep_up', 'no_wait_starts', 'no_idle_starts',
            'busy_starts', 'makespan', 'optimum']
 
-# %% ../../nbs/paper/01_rules.ipynb #abab62cc
+# %% ../../nbs/paper/01_rules.ipynb #15bf5e75
 from itertools import permutations
 
 import numpy as np
@@ -15,9 +15,9 @@ import numpy as np
 def classic_starts(p: np.ndarray) -> np.ndarray:
     """Earliest starts, with unlimited storage between the machines."""
     free, starts = [0] * len(p), []  # free[i]: when machine i has finished the previous job
-    for job in p.T.tolist():
+    for times in p.T.tolist():
         s, arrival = [], 0
-        for i, time in enumerate(job):
+        for i, time in enumerate(times):
             s.append(max(arrival, free[i]))
             arrival = free[i] = s[i] + time
         starts.append(s)
@@ -25,8 +25,8 @@ def classic_starts(p: np.ndarray) -> np.ndarray:
 
 # %% ../../nbs/paper/01_rules.ipynb #db607cea
 def sweep_down(previous_job: list[float], times: list[float]) -> list[float]:
-    """A job's m starts and its exit time under blocking, from its times and the previous job's starts and exit."""
-    s = [previous_job[1]]
+    """A job's m starts and its exit under blocking, given those of the previous job."""
+    s = [previous_job[1]]  # the first machine is free once the previous job is on the second
     for i in range(1, len(times)):
         s.append(max(s[i - 1] + times[i - 1], previous_job[i + 1]))
     return [*s, s[-1] + times[-1]]
@@ -34,16 +34,16 @@ def sweep_down(previous_job: list[float], times: list[float]) -> list[float]:
 
 def blocking_starts(p: np.ndarray) -> np.ndarray:
     """Earliest starts, with no storage between the machines."""
-    s: list[float] = [0] * (len(p) + 1)
+    s: list[float] = [0] * (len(p) + 1)  # nothing stands in the way of the first job
     starts = []
     for times in p.T.tolist():
         s = sweep_down(s, times)
         starts.append(s[:-1])
     return np.array(starts, p.dtype).T
 
-# %% ../../nbs/paper/01_rules.ipynb #df7bb0eb
+# %% ../../nbs/paper/01_rules.ipynb #66ee51a1
 def sweep_up(starts: list[float], times: list[float]) -> list[float]:
-    """A job's starts and exit time, with each operation delayed until it touches the next."""
+    """A job's starts and exit, with each operation delayed until it touches the next."""
     s = list(starts)
     for i in reversed(range(len(times) - 1)):
         s[i] = max(s[i], s[i + 1] - times[i])
@@ -59,12 +59,12 @@ def no_wait_starts(p: np.ndarray) -> np.ndarray:
         starts.append(s[:-1])
     return np.array(starts, p.dtype).T
 
-# %% ../../nbs/paper/01_rules.ipynb #2da6261b
+# %% ../../nbs/paper/01_rules.ipynb #21eb4b71
 def no_idle_starts(p: np.ndarray) -> np.ndarray:
     """Earliest starts when no machine may pause between its first job and its last."""
     return no_wait_starts(p.T).T
 
-
+# %% ../../nbs/paper/01_rules.ipynb #4a89d3eb
 def busy_starts(p: np.ndarray) -> np.ndarray:
     """Earliest starts when a machine holds each job until it starts the next."""
     return blocking_starts(p.T).T

@@ -6,58 +6,57 @@
 __all__ = ['makespan_with_waiting', 'makespan_without_waiting', 'johnson_order', 'match_by_rank', 'loop_numbers', 'swap_prices',
            'cheapest_swaps', 'make_swaps', 'gilmore_gomory_tour', 'gilmore_gomory_order']
 
-# %% ../../nbs/paper/02_two_machines.ipynb #ef321d65
+# %% ../../nbs/paper/02_two_machines.ipynb #2878a402
 import numpy as np
 
-# %% ../../nbs/paper/02_two_machines.ipynb #c786e638
+# %% ../../nbs/paper/02_two_machines.ipynb #f961a592
 def makespan_with_waiting(a: np.ndarray, b: np.ndarray) -> float:
     """The classic, no-idle and busy makespan on two machines, for the jobs from left to right."""
     return (a.cumsum() + b[::-1].cumsum()[::-1]).max()
 
-
+# %% ../../nbs/paper/02_two_machines.ipynb #a75df9f6
 def makespan_without_waiting(a: np.ndarray, b: np.ndarray) -> float:
     """The no-wait and blocking makespan on two machines, for the jobs from left to right."""
     return a[0] + np.maximum(a[1:], b[:-1]).sum() + b[-1]
 
-# %% ../../nbs/paper/02_two_machines.ipynb #cc0fccb3
+# %% ../../nbs/paper/02_two_machines.ipynb #592db213
 def johnson_order(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Johnson's order, as an array of job indices. Tied jobs keep their order."""
     early, late = np.flatnonzero(a <= b), np.flatnonzero(a > b)
-    by_rising_a, by_falling_b = (
-        np.argsort(a[early], kind="stable"),
-        np.argsort(-b[late], kind="stable"),
-    )
-    return np.concatenate([early[by_rising_a], late[by_falling_b]])
+    by_rising_a = early[np.argsort(a[early], kind="stable")]
+    by_falling_b = late[np.argsort(-b[late], kind="stable")]
+    return np.concatenate([by_rising_a, by_falling_b])
 
-# %% ../../nbs/paper/02_two_machines.ipynb #4ce09058
+# %% ../../nbs/paper/02_two_machines.ipynb #f034ed55
 def match_by_rank(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The cities by rising b and by rising a. In the cheapest matching, after[r] follows before[r]."""
+    """The cities by rising b, and by rising a. Row r links the r-th cities of the two."""
     return np.argsort(b, kind="stable"), np.argsort(a, kind="stable")
 
-# %% ../../nbs/paper/02_two_machines.ipynb #76e84aee
+# %% ../../nbs/paper/02_two_machines.ipynb #f24dee77
 def loop_numbers(before: np.ndarray, after: np.ndarray) -> list[int]:
     """For each row, the number of the loop that it belongs to."""
-    next_row = np.argsort(before)[after].tolist()
-    loop, count = [-1] * len(next_row), 0
+    next_row = np.argsort(before)[after].tolist()  # the row that starts where this one ends
+    loop, count = [-1] * len(next_row), 0  # -1: not visited yet
     for r in range(len(next_row)):
         if loop[r] < 0:
             while loop[r] < 0:
-                loop[r], r = count, next_row[r]
+                loop[r] = count
+                r = next_row[r]
             count += 1
     return loop
 
-# %% ../../nbs/paper/02_two_machines.ipynb #1d77d647
+# %% ../../nbs/paper/02_two_machines.ipynb #94a62f8e
 def swap_prices(row_a: np.ndarray, row_b: np.ndarray) -> np.ndarray:
     """What it costs to swap the successors of rows r and r + 1, for each r."""
-    low, high = np.minimum(row_a, row_b), np.maximum(row_a, row_b)
-    return np.maximum(0, low[1:] - high[:-1])
+    left_end, right_end = np.minimum(row_a, row_b), np.maximum(row_a, row_b)
+    return np.maximum(0, left_end[1:] - right_end[:-1])
 
-# %% ../../nbs/paper/02_two_machines.ipynb #6ef70ad0
+# %% ../../nbs/paper/02_two_machines.ipynb #556631e3
 def cheapest_swaps(loop: list[int], prices: np.ndarray) -> np.ndarray:
-    """The cheapest swaps that join all loops, in rising order. Swap r is that of rows r and r + 1."""
+    """The numbers of the cheapest swaps that join all loops, in rising order."""
     parent, chosen = list(range(max(loop) + 1)), []
 
-    def root(x: int) -> int:  # the loop that stands for all those joined with loop x
+    def root(x: int) -> int:
         while parent[x] != x:
             parent[x] = parent[parent[x]]  # a short cut for next time
             x = parent[x]
@@ -71,18 +70,18 @@ def cheapest_swaps(loop: list[int], prices: np.ndarray) -> np.ndarray:
             chosen.append(r)
     return np.sort(np.array(chosen, np.int64))
 
-# %% ../../nbs/paper/02_two_machines.ipynb #f034ed55
+# %% ../../nbs/paper/02_two_machines.ipynb #98c55e61
 def make_swaps(
     after: np.ndarray, swaps: np.ndarray, row_a: np.ndarray, row_b: np.ndarray
 ) -> list[int]:
-    """Each row's successor once the swaps are made, in the sequence that keeps their prices true."""
-    rising = row_a[swaps] >= row_b[swaps]
+    """Each row's successor after the swaps, made in the sequence that keeps their prices true."""
+    points_right = row_a[swaps] >= row_b[swaps]
     successors: list[int] = after.tolist()
-    for r in swaps[rising][::-1].tolist() + swaps[~rising].tolist():
+    for r in swaps[points_right][::-1].tolist() + swaps[~points_right].tolist():
         successors[r], successors[r + 1] = successors[r + 1], successors[r]
     return successors
 
-# %% ../../nbs/paper/02_two_machines.ipynb #6d2e3f69
+# %% ../../nbs/paper/02_two_machines.ipynb #d5ea1268
 def gilmore_gomory_tour(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """A shortest tour for D[j, k] = max(a[k], b[j]): every city once, starting with city 0."""
     before, after = match_by_rank(a, b)
@@ -91,11 +90,16 @@ def gilmore_gomory_tour(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     successor = np.empty_like(after)
     successor[before] = make_swaps(after, swaps, row_a, row_b)
     next_city, tour = successor.tolist(), [0]
-    while city := next_city[tour[-1]]:
+    while (city := next_city[tour[-1]]) != 0:
         tour.append(city)
     return np.array(tour)
 
 
-def gilmore_gomory_order(a: np.ndarray, b: np.ndarray, a0: float = 0, b0: float = 0) -> np.ndarray:
+def gilmore_gomory_order(
+    a: np.ndarray,
+    b: np.ndarray,
+    a0: float = 0,
+    b0: float = 0,
+) -> np.ndarray:
     """The jobs' indices along a shortest tour from an artificial job with the times a0 and b0."""
     return gilmore_gomory_tour(np.append(a0, a), np.append(b0, b))[1:] - 1

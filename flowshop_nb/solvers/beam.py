@@ -18,7 +18,9 @@ from ..shop.times import Array
 from .insertion import Pricer
 from .search import Search, Steps, kinds_of
 
-# %% ../../nbs/solvers/11_beam.ipynb #2a7e09b2
+# %% ../../nbs/solvers/11_beam.ipynb #e3dc54f0
+#| code-summary: "What a guide must offer"
+#| code-fold: true
 HOPELESS = np.float32(1e30)
 
 
@@ -80,7 +82,9 @@ def run_beam(
         order.insert(len(order) if end else 0, kind)
     return np.array(order)
 
-# %% ../../nbs/solvers/11_beam.ipynb #383265e1
+# %% ../../nbs/solvers/11_beam.ipynb #f435303c
+#| code-summary: "widening_beams and beam_search"
+#| code-fold: true
 MOST_WIDTH, MOST_LEVEL_WORK = 30_000, 60_000_000
 
 

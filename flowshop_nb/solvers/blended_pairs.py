@@ -23,7 +23,9 @@ def blended_lags(p: Array, alone: Array, weights: Array) -> int:
     blends = sum(int(least_lag(w @ p[:-1], w @ p[1:])) for w in weights)
     return blends + int((WHOLE - weights.sum(axis=0)) @ alone)
 
-# %% ../../nbs/solvers/14_blended_pairs.ipynb #6186fd19
+# %% ../../nbs/solvers/14_blended_pairs.ipynb #a97d1fe6
+#| code-summary: "blend_pairs, which climbs to good weights"
+#| code-fold: true
 def blend_pairs(search: Search) -> Steps:
     p, rng, pairs = search.p, search.rng.spawn(1)[0], len(search.p) - 1
     alone = np.array([least_lag(a, b) for a, b in pairwise(p)])

@@ -51,7 +51,9 @@ def halves(t: Array, x: Array) -> tuple[int, Array] | None:
     other = (distance[one, mixed] * x[place, mixed]).argmax()
     return place, distance[one] < distance[other]
 
-# %% ../../nbs/solvers/15_end_positions.ipynb #68b5d239
+# %% ../../nbs/solvers/15_end_positions.ipynb #b8011833
+#| code-summary: "branch_on_ends, which keeps the queue of nodes"
+#| code-fold: true
 def branch_on_ends(search: Search) -> Steps:
     _, example, counts = kinds_of(search.p)
     unit, depth = 2.0 ** math.ceil(math.log2(search.p.max() + 1)), min(8, search.p.shape[1] // 2)

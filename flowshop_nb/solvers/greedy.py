@@ -18,7 +18,9 @@ from .compiling import kernel
 from .insertion import STEP, Floats, Grid, PriceKernel, Pricer, Row
 from .search import Search, Steps
 
-# %% ../../nbs/solvers/10_greedy.ipynb #63a002f0
+# %% ../../nbs/solvers/10_greedy.ipynb #84363685
+#| code-summary: "best_place and move"
+#| code-fold: true
 @kernel
 def best_place(costs: Array, count: int, die: int) -> int:
     least, ties = costs[0], 0
@@ -96,7 +98,9 @@ def walk(
                 orders[BEST, r] = jobs[r]
     state[0], state[1], state[2] = placed, misses, cursor
 
-# %% ../../nbs/solvers/10_greedy.ipynb #3b5b958e
+# %% ../../nbs/solvers/10_greedy.ipynb #3fb941dd
+#| code-summary: "Walk, which keeps the arrays between steps and rolls the dice"
+#| code-fold: true
 class Walk:
     """One run of iterated greedy, starting with NEH."""
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['FAR', 'FRONT', 'BACK', 'PEAK', 'BEFORE', 'AFTER', 'STEP', 'Pairs', 'pairs_of', 'root_of', 'bound_children', 'Tree',
-           'plant', 'branch', 'take_child', 'go_down', 'go_up', 'explore', 'steal', 'exhaust', 'branch_and_bound']
+           'plant', 'branch', 'take_child', 'go_down', 'go_up', 'explore', 'branch_and_bound', 'steal', 'exhaust']
 
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #e3423918
 from collections.abc import Iterator
@@ -19,11 +19,13 @@ from ..shop.times import Array
 from .compiling import kernel
 from .search import Search, Steps, kinds_of
 
-# %% ../../nbs/solvers/13_no_idle_tree.ipynb #6b510e2a
-FAR = 2.0**60
+# %% ../../nbs/solvers/13_no_idle_tree.ipynb #6057653a
+#| code-summary: "Pairs, the tables of a, b and d, and the root node"
+#| code-fold: true
+FAR = 2.0**60  # beyond any bound
 FRONT, BACK = 0, 1
 
-# %% ../../nbs/solvers/13_no_idle_tree.ipynb #0e35ce75
+
 class Pairs(NamedTuple):
     a: Array  # [pair, job]
     b: Array
@@ -72,6 +74,8 @@ def bound_children(
             later = max(later, scratch[1, r])
 
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #b45d6fce
+#| code-summary: "Tree, the arrays that hold the path from the root"
+#| code-fold: true
 class Tree(NamedTuple):
     nodes: Array  # [level]: PEAK, BEFORE and AFTER for each pair
     ranked: Array  # Johnson's orders, with the free jobs first
@@ -92,6 +96,8 @@ def plant(pairs: Pairs) -> Tree:
     return Tree(nodes, pairs.ranked.copy(), rank, end, job, waiting, children, best)
 
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #38d1528f
+#| code-summary: "branch and take_child, which list the children and pick the next"
+#| code-fold: true
 @kernel
 def branch(pairs: Pairs, tree: Tree, level: int, limit: int, bounds: Array, scratch: Array) -> None:
     """List the children with a bound below `limit`, at the end with less slack."""
@@ -126,7 +132,9 @@ def take_child(tree: Tree, level: int) -> int:
     tree.waiting[level] = last
     return int(bound)
 
-# %% ../../nbs/solvers/13_no_idle_tree.ipynb #6f43fd8c
+# %% ../../nbs/solvers/13_no_idle_tree.ipynb #b912dc5e
+#| code-summary: "go_down and go_up, which fix a job and free it again"
+#| code-fold: true
 @kernel
 def go_down(pairs: Pairs, tree: Tree, level: int) -> None:
     j, free, nodes = tree.job[level], len(tree.job) - level, tree.nodes
@@ -138,10 +146,11 @@ def go_down(pairs: Pairs, tree: Tree, level: int) -> None:
             demand, after = after + pairs.b[q, j], after - pairs.d[q, j]
         nodes[level + 1, PEAK, q] = max(nodes[level, PEAK, q], demand)
         nodes[level + 1, BEFORE, q], nodes[level + 1, AFTER, q] = before, after
-        r, carried = free - 1, j
+        # Put j behind the free jobs, and shift the jobs after its old place one to the left.
+        r, displaced = free - 1, j
         while True:
-            tree.ranked[q, np.uint64(r)], carried = carried, tree.ranked[q, np.uint64(r)]
-            if carried == j:
+            tree.ranked[q, np.uint64(r)], displaced = displaced, tree.ranked[q, np.uint64(r)]
+            if displaced == j:
                 break
             r -= 1
         tree.rank[level, q] = r
@@ -150,9 +159,9 @@ def go_down(pairs: Pairs, tree: Tree, level: int) -> None:
 @kernel
 def go_up(tree: Tree, level: int) -> None:
     for q in range(len(tree.ranked)):
-        carried = tree.job[level]
+        displaced = tree.job[level]  # goes back to its old place, and shifts the rest to the right
         for r in range(np.uint64(tree.rank[level, q]), np.uint64(len(tree.job) - level)):
-            tree.ranked[q, r], carried = carried, tree.ranked[q, r]
+            tree.ranked[q, r], displaced = displaced, tree.ranked[q, r]
 
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #c5f204d0
 @kernel
@@ -179,39 +188,6 @@ def explore(pairs: Pairs, tree: Tree, level: int, limit: int, work: int) -> tupl
                 fronts += tree.end[k] == FRONT
     return level, limit, work
 
-# %% ../../nbs/solvers/13_no_idle_tree.ipynb #8f65dcdd
-def steal(victim: Tree, depth: int, thief: Tree) -> None:
-    """Copy the path of `victim` down to level `depth`, and take every second child that waits along it."""
-    for name in ("nodes", "rank", "end", "job"):
-        getattr(thief, name)[: depth + 1] = getattr(victim, name)[: depth + 1]
-    thief.ranked[:], thief.waiting[:], odd = victim.ranked, 0, 0
-    for level in np.flatnonzero(victim.waiting[:depth]):
-        children = victim.children[level, :, : victim.waiting[level]].copy()
-        for tree, share in ((thief, children[:, odd::2]), (victim, children[:, 1 - odd :: 2])):
-            tree.children[level, :, : share.shape[1]], tree.waiting[level] = share, share.shape[1]
-        odd = (odd + children.shape[1]) % 2
-
-# %% ../../nbs/solvers/13_no_idle_tree.ipynb #69718076
-STEP = 1_500_000  # work between pauses, in units of one job on one pair
-
-
-def exhaust(search: Search, pairs: Pairs, trees: list[Tree], limit: int) -> Iterator[int]:
-    """Look at every order that could take less than `limit`. Yield the work done by each round."""
-    trees[0].ranked[:], trees[0].waiting[0] = pairs.ranked, -1
-    levels = [0] + [-1] * (len(trees) - 1)
-    while busy := [k for k, level in enumerate(levels) if level >= 0]:
-        limit = min(limit, search.makespan)
-        results = search.together([partial(explore, pairs, trees[k], levels[k], limit, STEP) for k in busy])
-        for k, (level, found, _) in zip(busy, results, strict=True):
-            levels[k] = level
-            if found < limit:
-                search.offer(trees[k].best, found)
-        for k, victim in product(range(len(trees)), busy):
-            if levels[k] < 0 < levels[victim]:
-                levels[k] = levels[victim]
-                steal(trees[victim], levels[victim], trees[k])
-        yield STEP - min(left for *_, left in results)
-
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #4149a49f
 def branch_and_bound(search: Search) -> Steps:
     pairs = pairs_of(search.p)
@@ -232,3 +208,40 @@ def branch_and_bound(search: Search) -> Steps:
         elif size > 5 * last_size:
             stride = (stride + 1) // 2
         last_size = max(size, STEP // 4)
+
+# %% ../../nbs/solvers/13_no_idle_tree.ipynb #67b1c3c9
+#| code-summary: "steal, which splits a tree between two workers"
+#| code-fold: true
+def steal(victim: Tree, depth: int, thief: Tree) -> None:
+    """Copy the path of `victim` down to level `depth`, and take every second child that waits along it."""
+    for name in ("nodes", "rank", "end", "job"):
+        getattr(thief, name)[: depth + 1] = getattr(victim, name)[: depth + 1]
+    thief.ranked[:], thief.waiting[:], odd = victim.ranked, 0, 0
+    for level in np.flatnonzero(victim.waiting[:depth]):
+        children = victim.children[level, :, : victim.waiting[level]].copy()
+        for tree, share in ((thief, children[:, odd::2]), (victim, children[:, 1 - odd :: 2])):
+            tree.children[level, :, : share.shape[1]], tree.waiting[level] = share, share.shape[1]
+        odd = (odd + children.shape[1]) % 2
+
+# %% ../../nbs/solvers/13_no_idle_tree.ipynb #0662b463
+#| code-summary: "exhaust, which keeps all workers exploring"
+#| code-fold: true
+STEP = 1_500_000  # work between pauses, in units of one job on one pair
+
+
+def exhaust(search: Search, pairs: Pairs, trees: list[Tree], limit: int) -> Iterator[int]:
+    """Look at every order that could take less than `limit`. Yield the work done by each round."""
+    trees[0].ranked[:], trees[0].waiting[0] = pairs.ranked, -1
+    levels = [0] + [-1] * (len(trees) - 1)
+    while busy := [k for k, level in enumerate(levels) if level >= 0]:
+        limit = min(limit, search.makespan)
+        results = search.together([partial(explore, pairs, trees[k], levels[k], limit, STEP) for k in busy])
+        for k, (level, found, _) in zip(busy, results, strict=True):
+            levels[k] = level
+            if found < limit:
+                search.offer(trees[k].best, found)
+        for k, victim in product(range(len(trees)), busy):
+            if levels[k] < 0 < levels[victim]:
+                levels[k] = levels[victim]
+                steal(trees[victim], levels[victim], trees[k])
+        yield STEP - min(left for *_, left in results)

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['quick_bound', 'lower_bound']
 
-# %% ../../nbs/solvers/03_quick_bounds.ipynb #0efd668d
+# %% ../../nbs/solvers/03_quick_bounds.ipynb #3c09df2e
+#| code-summary: "The module's imports"
+#| code-fold: true
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
@@ -50,7 +52,9 @@ def _tour_bound(p: Array, h: int, i: int) -> int:
     length = makespan_without_waiting(a[order], b[order])
     return int(length - p[h + 1 : i].sum()) + _margin(p, h, i)
 
-
+# %% ../../nbs/solvers/03_quick_bounds.ipynb #61397264
+#| code-summary: "_tight_stretches: which stretches to try"
+#| code-fold: true
 def _tight_stretches(p: Array, links: list[str]) -> Iterator[tuple[int, int]]:
     """Each run of no-wait links, and the three links without storage that have the most work on them."""
     tight = [h for h, link in enumerate(links) if link != "classic"]
@@ -60,14 +64,14 @@ def _tight_stretches(p: Array, links: list[str]) -> Iterator[tuple[int, int]]:
         if link == "no-wait" and len(run := list(group)) > 1:
             yield run[0], run[-1] + 1
 
-# %% ../../nbs/solvers/03_quick_bounds.ipynb #ae45ed0a
+# %% ../../nbs/solvers/03_quick_bounds.ipynb #2851aa04
 def quick_bound(p: Array, rule: Rule) -> int:
     links, machines = demands(rule, len(p))
     tours = [_tour_bound(p, h, i) for h, i in _tight_stretches(p, links)]
     split = _split_bound(p, machines) if "no-idle" in machines else 0
     return max(_classic_bound(p), split, *tours)
 
-
+# %% ../../nbs/solvers/03_quick_bounds.ipynb #40517726
 def lower_bound(shop: Instance, rule: Rule) -> Time:
     """A makespan that no order can beat. On one or two machines, it is the optimum.
 

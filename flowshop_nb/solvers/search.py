@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['T', 'Steps', 'Search', 'finish', 'kinds_of']
 
-# %% ../../nbs/solvers/02_search.ipynb #74d493a1
+# %% ../../nbs/solvers/02_search.ipynb #7a7f2d9e
+#| code-summary: "The module's imports"
+#| code-fold: true
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -14,7 +16,9 @@ import numpy as np
 
 from ..shop.times import Array
 
-# %% ../../nbs/solvers/02_search.ipynb #8618398c
+# %% ../../nbs/solvers/02_search.ipynb #43d35c9d
+#| code-summary: "Names for types"
+#| code-fold: true
 T = TypeVar("T")
 Steps = Iterator[None]
 

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['checked_seconds', 'available_cores', 'checked_workers', 'checked_progress', 'solve']
 
-# %% ../../nbs/solvers/01_solve.ipynb #706f2392
+# %% ../../nbs/solvers/01_solve.ipynb #caac4623
+#| code-summary: "The module's imports"
+#| code-fold: true
 import math
 import os
 import time
@@ -40,7 +42,9 @@ def _first_answer(p: Array, rule: Rule, initial: list[int], seed: int, workers: 
     search.raise_bound(quick_bound(p, rule))
     return search
 
-# %% ../../nbs/solvers/01_solve.ipynb #759e6e93
+# %% ../../nbs/solvers/01_solve.ipynb #26c2f981
+#| code-summary: "Checking the arguments"
+#| code-fold: true
 def checked_seconds(time_limit: object) -> float:
     if time_limit is None:
         return math.inf
@@ -67,7 +71,9 @@ def checked_progress(progress: object) -> bool:
         raise InputError(f"progress must be True, False or None, not {progress!r}.")
     return someone_is_watching() if progress is None else bool(progress)
 
-# %% ../../nbs/solvers/01_solve.ipynb #26c2f981
+# %% ../../nbs/solvers/01_solve.ipynb #920c7511
+#| code-summary: "_Units: from the user's times to whole numbers, and back"
+#| code-fold: true
 class _Units:
     def __init__(self, shop: Instance) -> None:
         self.ticks, self.divisor = ticks_of(shop), max(1, int(np.gcd.reduce(ticks_of(shop).p, axis=None)))
@@ -80,6 +86,8 @@ class _Units:
         return "makespan {}, bound {}".format(*map(show_time, self.convert(makespan, bound)))
 
 # %% ../../nbs/solvers/01_solve.ipynb #ffa1762c
+#| code-summary: "_solution: the schedule, the bound and the history"
+#| code-fold: true
 def _solution(
     shop: Instance, rule: Rule, initial: list[int], units: _Units, run: Run, interrupted: bool
 ) -> Solution:

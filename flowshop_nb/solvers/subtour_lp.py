@@ -6,7 +6,9 @@
 __all__ = ['EPSILON', 'Map', 'map_of', 'light_cuts', 'pieces', 'subtour_sets', 'Programme', 'reduced_costs', 'cheapest', 'Root',
            'solve_root']
 
-# %% ../../nbs/solvers/07_subtour_lp.ipynb #c605dead
+# %% ../../nbs/solvers/07_subtour_lp.ipynb #5771fc81
+#| code-summary: "The module's imports"
+#| code-fold: true
 import math
 from collections.abc import Generator
 from typing import NamedTuple
@@ -21,7 +23,9 @@ from .compiling import kernel
 from .linear import Linear, safe_bound
 from .search import Search, kinds_of
 
-# %% ../../nbs/solvers/07_subtour_lp.ipynb #640fbd49
+# %% ../../nbs/solvers/07_subtour_lp.ipynb #b533767f
+#| code-summary: "Map and map_of: a city for each kind of job"
+#| code-fold: true
 class Map(NamedTuple):
     city: Array  # [job]: its kind; the empty job is the last job and the last city
     visits: Array  # [city]
@@ -40,7 +44,9 @@ def map_of(p: Array, D: Array, a: Assignment) -> Map:
     cost = (delay - a.u[job, None] - a.v[job]).astype(np.float64)
     return Map(np.append(kind, len(counts)), visits, cost, most, int(visits @ (a.u + a.v)[job]))
 
-# %% ../../nbs/solvers/07_subtour_lp.ipynb #67de9f30
+# %% ../../nbs/solvers/07_subtour_lp.ipynb #a820694f
+#| code-summary: "light_cuts: Stoer and Wagner's minimum cut"
+#| code-fold: true
 EPSILON = 1e-4
 
 
@@ -83,7 +89,9 @@ def subtour_sets(n: int, tail: Array, head: Array, x: Array) -> Array:
     np.add.at(weight, (label[tail[used]], label[head[used]]), x[used])
     return np.asarray(sides[: light_cuts(weight + weight.T, sides)][:, label])
 
-# %% ../../nbs/solvers/07_subtour_lp.ipynb #eb7487c8
+# %% ../../nbs/solvers/07_subtour_lp.ipynb #4d06e8f8
+#| code-summary: "Programme: a linear programme that takes more arcs and sets"
+#| code-fold: true
 class Programme(Linear):
     def __init__(self, area: Map, gap: int) -> None:
         super().__init__(unit=max(1.0, gap / 1000))
@@ -110,7 +118,9 @@ class Programme(Linear):
     def violated_sets(self, x: Array) -> Array:
         return subtour_sets(self.n, self.tail, self.head, x)
 
-# %% ../../nbs/solvers/07_subtour_lp.ipynb #6b68e430
+# %% ../../nbs/solvers/07_subtour_lp.ipynb #eb7487c8
+#| code-summary: "reduced_costs and cheapest: which arcs are missing"
+#| code-fold: true
 def reduced_costs(lp: Programme, prices: Array) -> Array:
     n = lp.n
     priced = lp.sets[prices[2 * n :] < 0].astype(np.float64)

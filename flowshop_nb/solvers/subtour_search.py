@@ -6,7 +6,9 @@
 __all__ = ['MOST_LEVELS', 'MOST_ARCS', 'STEP', 'Arcs', 'arcs_below', 'Tree', 'plant', 'choose_subtour', 'shortest_repair',
            'apply_repair', 'explore', 'break_subtours']
 
-# %% ../../nbs/solvers/06_subtour_search.ipynb #2cff3d89
+# %% ../../nbs/solvers/06_subtour_search.ipynb #859d2938
+#| code-summary: "The module's imports"
+#| code-fold: true
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,9 @@ def arcs_below(reduced: Array, gap: int) -> Arcs:
     tail, head = np.divmod(np.flatnonzero(reduced < gap), len(reduced))
     return Arcs(np.searchsorted(tail, np.arange(len(reduced) + 1)), tail, head, reduced[tail, head])
 
-# %% ../../nbs/solvers/06_subtour_search.ipynb #61ce155b
+# %% ../../nbs/solvers/06_subtour_search.ipynb #7a844f7a
+#| code-summary: "Tree and plant: the state of the search, in arrays"
+#| code-fold: true
 MOST_LEVELS = 1000
 
 
@@ -54,7 +58,9 @@ def plant(arcs: Arcs, a: Assignment) -> Tree:
     )
     return Tree(entering, v, excess, branch, child, banned, kept, tour)
 
-# %% ../../nbs/solvers/06_subtour_search.ipynb #7a844f7a
+# %% ../../nbs/solvers/06_subtour_search.ipynb #714daf2f
+#| code-summary: "choose_subtour: the subtour with the fewest free arcs"
+#| code-fold: true
 @kernel
 def choose_subtour(arcs: Arcs, tree: Tree, level: int, seen: Array) -> bool:
     """List the free arcs of the subtour that has the fewest. Return False if the assignment is one tour."""
@@ -80,6 +86,8 @@ def choose_subtour(arcs: Arcs, tree: Tree, level: int, seen: Array) -> bool:
     return True
 
 # %% ../../nbs/solvers/06_subtour_search.ipynb #ad11951e
+#| code-summary: "shortest_repair: Dijkstra's algorithm on the few arcs"
+#| code-fold: true
 @kernel
 def shortest_repair(
     arcs: Arcs, tree: Tree, level: int, lost: int, room: int, scratch: Array
@@ -113,6 +121,8 @@ def shortest_repair(
         leaving, frontier[nearest] = entering[frontier[nearest]], frontier[count]
 
 # %% ../../nbs/solvers/06_subtour_search.ipynb #63d19bbd
+#| code-summary: "apply_repair: the child's assignment and prices"
+#| code-fold: true
 @kernel
 def apply_repair(arcs: Arcs, tree: Tree, level: int, lost: int, length: int, scratch: Array) -> None:
     """Write the repaired assignment and its prices into the next level."""

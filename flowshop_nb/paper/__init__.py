@@ -6,13 +6,14 @@
 __all__ = ['classic_starts', 'sweep_down', 'blocking_starts', 'sweep_up', 'no_wait_starts', 'no_idle_starts', 'busy_starts',
            'STARTS', 'makespan', 'optimum', 'makespan_with_waiting', 'makespan_without_waiting', 'johnson_order',
            'match_by_rank', 'loop_numbers', 'swap_prices', 'cheapest_swaps', 'make_swaps', 'gilmore_gomory_tour',
-           'gilmore_gomory_order', 'Node', 'Arc', 'activity_on_arc', 'longest_paths', 'critical_path', 'grid',
-           'ladders', 'mirrored', 'no_wait_by_job_pairs', 'no_idle_by_machine_pairs', 'time_symbols', 'start_demands',
-           'dual_times', 'with_dummy_job', 'pair_makespans', 'delays', 'tour_length', 'order_of_tour',
-           'earliest_starts', 'latest_starts', 'stretched_times', 'slowed_times', 'artificial_machines', 'pinned_order',
-           'best_ends', 'no_wait_bound', 'least_lag', 'no_idle_bound', 'profiles', 'dominates', 'weakly_dominated',
-           'easy_no_wait_order', 'must_wait', 'easy_no_idle_order', 'hybrid_starts', 'mixed_no_idle_starts',
-           'latest_starts_as_printed', 'no_wait_bound_as_printed', 'agree_as_printed']
+           'gilmore_gomory_order', 'Node', 'Arc', 'leaving_event', 'activity_on_arc', 'longest_paths', 'critical_path',
+           'grid', 'ladders', 'mirrored', 'no_wait_by_job_pairs', 'no_idle_by_machine_pairs', 'time_symbols',
+           'start_demands', 'makespan_formula', 'linear_forms', 'dual_times', 'with_dummy_job', 'pair_makespans',
+           'delays', 'tour_length', 'order_of_tour', 'earliest_starts', 'latest_starts', 'stretched_times',
+           'slowed_times', 'artificial_machines', 'pinned_order', 'best_ends', 'no_wait_bound', 'least_lag',
+           'no_idle_bound', 'profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait',
+           'easy_no_idle_order', 'hybrid_starts', 'mixed_no_idle_starts', 'latest_starts_as_printed',
+           'no_wait_bound_as_printed', 'agree_as_printed']
 
 # %% ../../nbs/paper/12_library.ipynb #110f5518
 from flowshop_nb.paper.anomalies import (
@@ -30,6 +31,8 @@ from flowshop_nb.paper.bounds import (
     pinned_order,
 )
 from flowshop_nb.paper.corollary import (
+    linear_forms,
+    makespan_formula,
     no_idle_by_machine_pairs,
     no_wait_by_job_pairs,
     start_demands,
@@ -57,6 +60,7 @@ from flowshop_nb.paper.networks import (
     critical_path,
     grid,
     ladders,
+    leaving_event,
     longest_paths,
     mirrored,
 )
@@ -93,8 +97,9 @@ _all_ = [
     STARTS, makespan, optimum,
     makespan_with_waiting, makespan_without_waiting, johnson_order, match_by_rank, loop_numbers, swap_prices,
     cheapest_swaps, make_swaps, gilmore_gomory_tour, gilmore_gomory_order,
-    Node, Arc, activity_on_arc, longest_paths, critical_path, grid, ladders, mirrored,
+    Node, Arc, leaving_event, activity_on_arc, longest_paths, critical_path, grid, ladders, mirrored,
     no_wait_by_job_pairs, no_idle_by_machine_pairs, time_symbols, start_demands,
+    makespan_formula, linear_forms,
     dual_times,
     with_dummy_job, pair_makespans, delays, tour_length, order_of_tour,
     earliest_starts, latest_starts, stretched_times, slowed_times,

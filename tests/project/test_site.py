@@ -114,6 +114,11 @@ def test_every_notebook_is_in_the_sidebar_once():
     assert sorted(sidebar_pages(sidebar)) == NOTEBOOKS
 
 
+def test_a_title_cell_holds_nothing_that_the_site_would_drop():
+    for path in NOTEBOOKS:
+        assert re.fullmatch(r"# .+\n\n> .+", cells(path)[0].source), path
+
+
 def shows_as_picture(output):
     kinds = output.get("data", {})
     return "text/html" not in kinds and any(kind.startswith("image/") for kind in kinds)

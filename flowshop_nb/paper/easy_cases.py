@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait', 'easy_no_idle_order']
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #338d8138
+# %% ../../nbs/paper/09_easy_cases.ipynb #60f339be
 from itertools import pairwise
 
 import numpy as np
@@ -13,49 +13,51 @@ import numpy as np
 from .bounds import no_wait_bound
 from .two_machines import johnson_order
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #5c8d6f09
+# %% ../../nbs/paper/09_easy_cases.ipynb #44fa134d
 def profiles(p: np.ndarray, j: int) -> np.ndarray:
-    """f[g, k]: the time that job j and then job k need if they meet on machine g."""
+    """f[g, k]: job j's time up to and including machine g, plus job k's from g on."""
     return p[:, [j]].cumsum(axis=0) + p[::-1].cumsum(axis=0)[::-1]
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #56018081
+# %% ../../nbs/paper/09_easy_cases.ipynb #d09e9aff
 def dominates(p: np.ndarray, g: int, h: int) -> bool:
-    """Definition 1(i): whether every job takes at least as long on machine g as any other job on machine h."""
-    j = p[h].argmax()  # the longest job on h is the one to beat, except for that job itself
+    """Definition 1(i): whether each job takes at least as long on g as any other on h."""
+    j = p[h].argmax()  # the other jobs must match this longest job, and it must match the rest
     return bool((np.delete(p[g], j) >= p[h, j]).all() and (p[g, j] >= np.delete(p[h], j)).all())
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #5ccf0b27
-def weakly_dominated(p: np.ndarray, g: int, strict: bool = False) -> bool:
-    """Definition 1(ii): whether machine g is weakly dominated by its neighbours; if `strict`, with > for >=."""
-    before, here, after = p[g - 1 : g + 2]
-    margins = (
-        np.delete(np.maximum(before - here[j], after[j] - here), j) for j in range(len(here))
-    )
-    return all((margin > 0 if strict else margin >= 0).all() for margin in margins)
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #fcc90d7a
+def weakly_dominated(p: np.ndarray, g: int, strict: bool = False) -> bool:
+    """Definition 1(ii): whether machine g is weakly dominated; if `strict`, with > for >=."""
+    before, here, after = p[g - 1 : g + 2]
+    for j in range(len(here)):
+        margin = np.delete(np.maximum(before - here[j], after[j] - here), j)  # for all k != j
+        if not (margin > 0 if strict else margin >= 0).all():
+            return False
+    return True
+
+# %% ../../nbs/paper/09_easy_cases.ipynb #f8038240
 def easy_no_wait_order(p: np.ndarray) -> np.ndarray | None:
     """Theorem 3: an optimal order, if every profile peaks at one of the same two machines."""
     m, n = p.shape
-    possible = np.triu(np.ones((m, m), bool))
+    possible = np.triu(np.ones((m, m), bool))  # possible[h, i], for h <= i
     for j in range(n if m > 2 else 0):  # with two machines, there is nowhere else to peak
         f = np.delete(profiles(p, j), j, axis=1)
-        misses = f < f.max(axis=0)
-        possible &= ~(misses @ misses.T)
+        misses = f < f.max(axis=0)  # misses[g, k]: the profile of j and k has no peak at g
+        possible &= ~(misses @ misses.T)  # the product is True at [h, i] if some k misses both
         if not possible.any():
             return None
+    # Algorithm 3 is quickest for the pair that has the fewest ends to pin.
     h, i = min(np.argwhere(possible).tolist(), key=lambda pair: (pair[0] > 0) + (pair[1] < m - 1))
-    return no_wait_bound(p, h, i)[1]  # of the possible pairs, one with the fewest ends to pin
+    return no_wait_bound(p, h, i)[1]
 
-# %% ../../nbs/paper/09_easy_cases.ipynb #56fc953c
+# %% ../../nbs/paper/09_easy_cases.ipynb #ebf7fcd6
 def must_wait(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """For each job k, whether this pair of machines insists that some other job j comes before it."""
+    """For each job, whether this pair of machines insists that some other job comes before it."""
     least_a = a[a < b].min(initial=a.max())
     return (least_a < a) | ((b < a) & (b < b.max()))
 
 
 def easy_no_idle_order(p: np.ndarray) -> np.ndarray | None:
-    """Theorem 4: an order that is best for all neighbouring machines, if their wishes form no cycle."""
+    """Theorem 4: an order that is best for all neighbouring machines, or None if arrows cycle."""
     if len(p) <= 2:
         return johnson_order(p[0], p[-1])
     left, placed = np.arange(p.shape[1]), []

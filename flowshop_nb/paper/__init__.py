@@ -10,8 +10,8 @@ __all__ = ['classic_starts', 'sweep_down', 'blocking_starts', 'sweep_up', 'no_wa
            'grid', 'ladders', 'mirrored', 'no_wait_by_job_pairs', 'no_idle_by_machine_pairs', 'time_symbols',
            'start_demands', 'makespan_formula', 'linear_forms', 'dual_times', 'with_dummy_job', 'pair_makespans',
            'delays', 'tour_length', 'order_of_tour', 'earliest_starts', 'latest_starts', 'stretched_times',
-           'slowed_times', 'artificial_machines', 'pinned_order', 'best_ends', 'no_wait_bound', 'least_lag',
-           'no_idle_bound', 'profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait',
+           'slowed_times', 'bound_of_order', 'artificial_machines', 'pinned_order', 'best_ends', 'no_wait_bound',
+           'least_lag', 'no_idle_bound', 'profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait',
            'easy_no_idle_order', 'hybrid_starts', 'mixed_no_idle_starts', 'latest_starts_as_printed',
            'no_wait_bound_as_printed', 'agree_as_printed']
 
@@ -25,6 +25,7 @@ from flowshop_nb.paper.anomalies import (
 from flowshop_nb.paper.bounds import (
     artificial_machines,
     best_ends,
+    bound_of_order,
     least_lag,
     no_idle_bound,
     no_wait_bound,
@@ -103,7 +104,7 @@ _all_ = [
     dual_times,
     with_dummy_job, pair_makespans, delays, tour_length, order_of_tour,
     earliest_starts, latest_starts, stretched_times, slowed_times,
-    artificial_machines, pinned_order, best_ends, no_wait_bound, least_lag, no_idle_bound,
+    bound_of_order, artificial_machines, pinned_order, best_ends, no_wait_bound, least_lag, no_idle_bound,
     profiles, dominates, weakly_dominated, easy_no_wait_order, must_wait, easy_no_idle_order,
     hybrid_starts, mixed_no_idle_starts,
     latest_starts_as_printed, no_wait_bound_as_printed, agree_as_printed,

@@ -3,16 +3,23 @@
 import json
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from browsing import ROOT
+from folds import SOLUTION
+
+CHAPTERS = sorted(ROOT.glob("nbs/paper/*.ipynb"))
+KERNEL = {"kernelspec": {"name": "python3", "display_name": "python3"}}
 
 SET_UP = """
 import flowshop_nb as fs
@@ -32,10 +39,27 @@ def write_notebook(path):
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=chapter.metadata), path)
 
 
-@pytest.fixture
-def notebook_address(tmp_path):
+def write_all_chapters(path):
+    """The chapters in one notebook, without their code, and two faults at the end."""
+    cells = [cell for chapter in CHAPTERS for cell in nbformat.read(chapter, as_version=4).cells]
+    cells += map(nbformat.v4.new_markdown_cell, ["## Faults", "::: {.callout-note}", SOLUTION, "Open."])
+    kept = [
+        nbformat.v4.new_markdown_cell(cell.source, metadata=cell.metadata)
+        if cell.cell_type == "markdown"
+        else nbformat.v4.new_raw_cell("code")
+        for previous, cell in pairwise([cells[0], *cells])
+        if cell.cell_type == "markdown" or previous.source == SOLUTION
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=kept, metadata=KERNEL), path)
+
+
+@pytest.fixture(scope="module")
+def address_of(tmp_path_factory):
     """A server of our own, which reads and writes none of the user's settings."""
+    tmp_path = tmp_path_factory.mktemp("lab")
     write_notebook(tmp_path / "example.ipynb")
+    write_all_chapters(tmp_path / "all.ipynb")
+    shutil.copytree(ROOT / "nbs/paper", tmp_path / "paper")
     token = secrets.token_hex()
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     env = os.environ | {name: str(tmp_path / name) for name in folders} | {"JUPYTER_TOKEN": token}
@@ -46,6 +70,7 @@ def notebook_address(tmp_path):
         "--ip=127.0.0.1",
         "--port=0",
         "--LabApp.news_url=None",
+        "--LabApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
@@ -57,7 +82,8 @@ def notebook_address(tmp_path):
                 assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start."
                 time.sleep(0.1)
             (details,) = tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json")
-            yield f"{json.loads(details.read_text())['url']}lab/tree/example.ipynb?token={token}"
+            url = json.loads(details.read_text())["url"]
+            yield lambda name: f"{url}lab/workspaces/{Path(name).stem}/tree/{name}?token={token}"
         finally:
             server.terminate()
             with suppress(subprocess.TimeoutExpired):
@@ -65,9 +91,9 @@ def notebook_address(tmp_path):
             server.kill()  # it does not always exit when asked
 
 
-def test_the_explorer_and_the_slider_respond(notebook_address, page):
+def test_the_explorer_and_the_slider_respond(address_of, page):
     page.set_viewport_size({"width": 1280, "height": 1800})
-    page.goto(notebook_address)
+    page.goto(address_of("example.ipynb"))
 
     # The notebook is not trusted yet, so there is a chart and a hint, and no dead control.
     shown = page.locator(".flip-page:visible")
@@ -93,3 +119,31 @@ def test_the_explorer_and_the_slider_respond(notebook_address, page):
 
     page.locator(".flip-book").get_by_role("slider").press("ArrowRight")
     expect(shown).to_contain_text("makespan 11")
+
+
+# The cells as JupyterLab holds them, since it draws only those near the window.
+CELLS = """() => jupyterapp.shell.currentWidget.content.widgets.map(
+  (cell) => [cell.model.sharedModel.source, cell.isHidden]
+)"""
+SHOW = """(text) => {
+  const notebook = jupyterapp.shell.currentWidget.content;
+  return notebook.scrollToCell(notebook.widgets.find((cell) => cell.model.sharedModel.source.includes(text)));
+}"""
+
+
+def test_solutions_are_closed_and_no_markup_shows(address_of, page):
+    page.goto(address_of("all.ipynb"))
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    cells = page.evaluate(CELLS)
+    answers = [cell for before, cell in pairwise(cells) if before[0] == SOLUTION]
+    assert len(answers) > 20
+    assert [source for source, hidden in answers if not hidden] == ["Open."]
+    assert [source for source, _ in cells if ":::" in source] == ["::: {.callout-note}"]
+
+
+def test_a_link_lands_on_its_erratum(address_of, page):
+    page.goto(address_of("paper/09_easy_cases.ipynb"))
+    expect(page.get_by_text("| Idle")).to_be_visible()
+    page.evaluate(SHOW, "#Erratum-6")
+    page.locator('a[href*="#Erratum-6"]:visible').first.click()
+    expect(page.locator("h2", has_text="Erratum 6")).to_be_in_viewport()

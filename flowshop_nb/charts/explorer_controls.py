@@ -18,7 +18,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from ..shop.errors import InputError
-from ..shop.instances import Instance
+from ..shop.instances import Instance, with_times
 from ..shop.rules import RULES, Rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import MAX_TOTAL, show_time
@@ -101,7 +101,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
             change.new if isinstance(change.new, int) else float(f"{change.new:.12g}")
         )
         try:
-            edited = Instance(p, shop.job_names, shop.machine_names, shop.name)
+            edited = with_times(shop, p)
         except InputError as error:
             self._show()
             self._status.value = escape(str(error))

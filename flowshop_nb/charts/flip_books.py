@@ -19,7 +19,7 @@ from .critical_path import draw_critical_gantt
 from .gantt import chart_height, draw_gantt
 from .style import new_figure
 from ..shop.errors import InputError
-from ..shop.instances import Instance
+from ..shop.instances import Instance, with_times
 from ..shop.rules import Rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import show_time
@@ -193,7 +193,7 @@ def time_slider(shop: Instance, rule: Rule, machine: int, job: int, times: Seque
     for time in stops:
         p = shop.p.astype(np.float64)
         p[machine, job] = time
-        plans.append(schedule(Instance(p, shop.job_names, shop.machine_names), rule))
+        plans.append(schedule(with_times(shop, p), rule))
     symbol = f"p{subscript(shop, Operation(+1, machine, job))}".translate(_LOWERED)
     labels = [f"{plans[0].rule}, {symbol} = {show_time(time)}" for time in stops]
     name = f"{symbol}, the time of {shop.job_names[job]} on {shop.machine_names[machine]}"

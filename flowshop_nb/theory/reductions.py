@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import paper
 from ..shop.errors import InputError, some, whole_number
-from ..shop.instances import Instance, Order, checked_order, checked_shop, ticks_of
+from ..shop.instances import Instance, Order, checked_order, checked_shop, ticks_of, with_times
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import Array, is_list
@@ -44,6 +44,7 @@ def dual(shop: Instance, order: Order | None = None) -> Instance:
         job_names=shop.machine_names,
         machine_names=[shop.job_names[j] for j in jobs],
         name=f"dual of {shop.name}" if shop.name else "",
+        unit=shop.unit,
     )
 
 # %% ../../nbs/theory/06_reductions.ipynb #15a79012
@@ -166,7 +167,7 @@ def slow_down(shop: Instance, rule: Rule, order: Order | None = None) -> Instanc
     x = np.empty_like(p)
     x[:, jobs] = paper.slowed_times(p[:, jobs]) if rule == "no-wait" else paper.slowed_times(p[:, jobs].T).T
     times = ticks.times(x) if ticks.exact else x.astype(np.float64)
-    return Instance(times, shop.job_names, shop.machine_names, shop.name)
+    return with_times(shop, times)
 
 
 def _checked_slowable(rule: object) -> Rule:

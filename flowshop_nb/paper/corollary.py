@@ -8,7 +8,7 @@ __all__ = ['no_wait_by_job_pairs', 'no_idle_by_machine_pairs', 'time_symbols', '
 
 # %% ../../nbs/paper/04_corollary.ipynb #5c15236a
 from collections.abc import Callable, Iterator
-from itertools import pairwise, product
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np

@@ -12,18 +12,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from .disk import checked_path
 from .readers.cells import Reading
 from .readers.choosing import Candidate, candidates_of, read_block, shops_among
-from .readers.decoding import content_of, decode
 from .readers.frames import block_of_frame
-from .readers.grids import Grid, Times
-from .readers.splitting import grid_of_text, split_again
-from .readers.workbooks import grid_of_sheet, is_archive, opened
+from .readers.grids import Times
+from .readers.workbooks import grids_of, picked
 from ..shop.display import counted
 from ..shop.errors import InputError, some
 from ..shop.instances import Instance, note_origin
@@ -59,40 +56,7 @@ def _checked_reading(rows: object, columns: Iterable[object] | None, decimal: ob
         )
     return Reading(rows and rows.lower(), names or None, decimal)
 
-
-def _picked(choice: object, names: Sequence[str], count: int, argument: str) -> int:
-    """The position of a name among `names`, or an index below `count`."""
-    if isinstance(choice, str):
-        for spelling in (str, str.casefold):
-            if found := [k for k, name in enumerate(names) if spelling(name) == spelling(choice)]:
-                return found[0]
-        choice = int(choice) if choice.isdecimal() and len(choice) < 10 else choice
-    if isinstance(choice, Integral) and not isinstance(choice, bool) and 0 <= int(choice) < count:
-        return int(choice)
-    raise InputError(
-        f"It has no {argument} {choice!r}. Choose from {some(names, 40)}, or by an index from 0 to {count - 1}."
-    )
-
 # %% ../../nbs/files/01_reading.ipynb #03925c2c
-def _grids(path: Path, sheet: object, encoding: object, notes: list[str]) -> list[Grid]:
-    if encoding is not None and not isinstance(encoding, str):
-        raise InputError(f'encoding must be a name such as "cp1252", not {encoding!r}.')
-    if not is_archive(content := content_of(path)):
-        text = decode(content, encoding, notes)
-        if sheet is not None:
-            raise InputError("It is a text file, which has no sheets. Leave out sheet=.")
-        return [split_again(grid_of_text(text))]
-    with opened(content) as book:
-        sheets = book.worksheets
-        if sheet is not None:
-            return [
-                grid_of_sheet(sheets[_picked(sheet, [each.title for each in sheets], len(sheets), "sheet")])
-            ]
-        if hidden := [each.title for each in sheets if each.sheet_state != "visible"]:
-            notes.append(f"Left out hidden sheets: {some(hidden)}. To read one, pass its name as sheet=.")
-        return [grid_of_sheet(each) for each in sheets if each.sheet_state == "visible"]
-
-
 def _shop(read_times: Callable[[Reading], Times], reading: Reading, name: str) -> Instance:
     times = read_times(reading)
     shop = Instance.from_jobs(times.by_job, times.job_names, times.machine_names, name)
@@ -110,7 +74,9 @@ def _read_candidate(candidate: Candidate, options: Reading, notes: list[str], la
 
 
 def _candidates(path: Path, sheet: object, encoding: object, notes: list[str]) -> list[Candidate]:
-    found = [each for grid in _grids(path, sheet, encoding, notes) for each in candidates_of(grid, path.stem)]
+    found = [
+        each for grid in grids_of(path, sheet, encoding, notes) for each in candidates_of(grid, path.stem)
+    ]
     if not found and notes and notes[-1].startswith("Left out hidden"):
         raise InputError(f"Its visible sheets hold no table of times. {notes[-1]}")
     return found
@@ -120,7 +86,7 @@ def _the_one(shops: Sequence[Candidate], everything: Sequence[Candidate], instan
     names = [shop.name for shop in shops]
     if instance is not None:
         ordered = [*shops, *(other for other in everything if other.rank < shops[0].rank)]
-        return ordered[_picked(instance, [each.name for each in ordered], len(shops), "instance")]
+        return ordered[picked(instance, [each.name for each in ordered], len(shops), "instance")]
     if len(shops) > 1:
         argument = "sheet" if all(shop.name == shop.grid.name for shop in shops) else "instance"
         raise InputError(

@@ -17,13 +17,14 @@ from typing import Any, BinaryIO
 
 from .disk import check_target, checked_path, replacing
 from .timetables import write_csv, write_xlsx
+from ..shop.clock import Start, timestamps
 from ..shop.errors import InputError
 from ..shop.instances import Instance
 from ..shop.rules import Hybrid, MixedNoIdle, Rule, checked_rule, demands
 from ..shop.schedules import Schedule
 
 # %% ../../nbs/files/02_saving.ipynb #35eb83a5
-_FORMAT, _VERSION = "flowshop_nb schedule", 1
+_FORMAT, _VERSION = "flowshop_nb schedule", 2
 
 
 def rule_to_json(rule: Rule) -> object:
@@ -40,6 +41,7 @@ def _to_json(plan: Schedule) -> dict[str, object]:
         "format": _FORMAT,
         "version": _VERSION,
         "name": plan.shop.name,
+        "unit": plan.shop.unit,
         "rule": rule_to_json(plan.rule),
         "makespan": plan.makespan,
         "job_names": plan.shop.job_names,
@@ -50,18 +52,20 @@ def _to_json(plan: Schedule) -> dict[str, object]:
     }
 
 
-def _write_json(plan: Schedule, file: BinaryIO) -> None:
+def _write_json(plan: Schedule, file: BinaryIO, start: Start | None) -> None:
+    if start is not None:
+        timestamps(plan.shop, plan.end[-1], start)
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in _to_json(plan).items())
     file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 # %% ../../nbs/files/02_saving.ipynb #bbbe20e9
-def _write_chart(kind: str, plan: Schedule, file: BinaryIO) -> None:
+def _write_chart(kind: str, plan: Schedule, file: BinaryIO, start: Start | None) -> None:
     from flowshop_nb.charts.gantt import gantt_figure
 
-    gantt_figure(plan).savefig(file, format=kind, dpi=200)
+    gantt_figure(plan, **({} if start is None else {"start": start})).savefig(file, format=kind, dpi=200)
 
 
-_WRITERS: dict[str, Callable[[Schedule, BinaryIO], None]] = {
+_WRITERS: dict[str, Callable[[Schedule, BinaryIO, Start | None], None]] = {
     ".csv": write_csv,
     ".xlsx": write_xlsx,
     ".json": _write_json,
@@ -69,7 +73,7 @@ _WRITERS: dict[str, Callable[[Schedule, BinaryIO], None]] = {
 }
 
 # %% ../../nbs/files/02_saving.ipynb #9f3c3515
-def save_schedule(plan: Schedule, path: str | os.PathLike[str]) -> None:
+def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | None = None) -> None:
     target = checked_path(path)
     if (write := _WRITERS.get(target.suffix.lower())) is None:
         raise InputError(
@@ -78,7 +82,7 @@ def save_schedule(plan: Schedule, path: str | os.PathLike[str]) -> None:
     try:
         check_target(target)
         with replacing(target) as file:
-            write(plan, file)
+            write(plan, file, start)
     except UnicodeEncodeError as error:
         raise InputError(f"Cannot write {target}: a name is not valid Unicode ({error}).") from None
     except OSError as error:  # name the user's file, not the temporary one
@@ -112,7 +116,11 @@ def _rule_from_json(data: dict[str, Any]) -> Rule:
 
 def _from_json(data: dict[str, Any]) -> Schedule:
     jobs, machines = (checked_field(data, key, str, 1) for key in ("job_names", "machine_names"))
-    shop = Instance(checked_field(data, "p", float, 2), jobs, machines, checked_field(data, "name", str))
+    name, unit = (
+        checked_field(data, "name", str),
+        checked_field(data, "unit", str) if data["version"] > 1 else "",
+    )
+    shop = Instance(checked_field(data, "p", float, 2), jobs, machines, name, unit=unit)
     rule = _rule_from_json(data)
     demands(rule, shop.n_machines)
     return Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))

@@ -10,6 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, BinaryIO
 
+from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.schedules import Schedule
 
@@ -18,8 +19,8 @@ def _no_formula(name: str) -> str:
     return f"'{name}" if re.match(r"\s*[=+\-@]|[\t\r\n]", name) else name
 
 
-def write_csv(plan: Schedule, file: BinaryIO) -> None:
-    frame = plan.to_frame()
+def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
+    frame = plan.to_frame(start=start)
     for column in ("job", "machine"):
         frame[column] = frame[column].map(_no_formula)
     text = frame.to_csv(index=False, lineterminator="\r\n")
@@ -78,7 +79,7 @@ def _summary_rows(plan: Schedule) -> list[tuple[object, ...]]:
     return [*([("shop", shop.name)] if shop.name else []), *facts, *sizes]
 
 
-def write_xlsx(plan: Schedule, file: BinaryIO) -> None:
+def write_xlsx(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
     from openpyxl import Workbook
 
     if plan.shop.p.size >= _MAX_ROWS:
@@ -86,7 +87,7 @@ def write_xlsx(plan: Schedule, file: BinaryIO) -> None:
             f"A worksheet holds {_MAX_ROWS - 1:,} operations, and this schedule has {plan.shop.p.size:,}. "
             "Save it as .csv or .json."
         )
-    frame, book = plan.to_frame(), Workbook(write_only=True)
+    frame, book = plan.to_frame(start=start), Workbook(write_only=True)
     timetable = _add_sheet(book, "Timetable", list(frame), list(frame.itertuples(index=False, name=None)))
     timetable.auto_filter.ref = f"A1:F{len(frame) + 1}"
     _add_sheet(book, "Order", ["position", "job", "start", "end"], _job_rows(plan))

@@ -17,6 +17,7 @@ from .times import Array, is_list
 
 # %% ../../nbs/shop/05_rules.ipynb #e846a9b7
 RULES = tuple(STARTS)
+_OTHER_NAMES = {"zero-wait": "no-wait", "zw": "no-wait", "nis": "blocking", "uis": "classic"}
 
 
 class MixedRule(ABC):
@@ -33,7 +34,8 @@ Rule = str | MixedRule
 
 
 def _spelling(name: object) -> str:
-    return name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    plain = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    return _OTHER_NAMES.get(plain, plain)
 
 
 def checked_rule(rule: object) -> Rule:
@@ -53,6 +55,7 @@ class Hybrid(MixedRule):
     ----------
     links
         "classic", "blocking" or "no-wait" for each of the m - 1 links, from the first machine on.
+        "UIS", "NIS" and "ZW" (or "zero-wait") mean the same three.
 
     Raises
     ------

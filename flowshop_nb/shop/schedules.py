@@ -11,8 +11,10 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from .totals import totals_by_job, totals_by_machine
 
 from .checks import violations
+from .clock import Start, timestamps
 from .display import ShownAsTable, Table
 from .errors import InputError, ScheduleError
 from .instances import Instance, Order, checked_order, exact_times, ticks_of
@@ -66,7 +68,34 @@ def _leaves(rule: Rule, order: list[int], start: Array, end: Array) -> Array:
             leave[i, order[:-1]] = start[i, order[1:]]
     return np.asarray(np.maximum(leave, end))
 
-# %% ../../nbs/shop/06_schedules.ipynb #02855bed
+# %% ../../nbs/shop/06_schedules.ipynb #d73ac474
+def _timetable(plan: "Schedule", start: Start | None) -> "pd.DataFrame":
+    import pandas as pd
+
+    shop, order = plan.shop, plan.order
+    jobs = [shop.job_names[j] for j in order for _ in shop.machine_names]
+    frame = pd.DataFrame({"job": jobs, "machine": list(shop.machine_names) * shop.n_jobs})
+    for name, table in {
+        "start": plan.start,
+        "end": plan.end,
+        "duration": shop.p,
+        "leave": plan.leave,
+    }.items():
+        times = table[:, order].T.ravel()
+        frame[name] = times if start is None or name == "duration" else timestamps(shop, times, start)
+    return frame.assign(unit=shop.unit) if shop.unit else frame
+
+
+def _on_screen(plan: "Schedule") -> Table:
+    shop, order = plan.shop, plan.order
+
+    def span(k: int, i: int) -> str:
+        return "–".join(show_time(times[i, order[k]]) for times in (plan.start, plan.end))
+
+    title = f"{plan.rule} schedule, makespan {show_time(plan.makespan, shop.unit)}"
+    return Table(title, [shop.job_names[j] for j in order], shop.machine_names, span)
+
+# %% ../../nbs/shop/06_schedules.ipynb #a59f1395
 class Schedule(ShownAsTable):
     """Start times for every operation of a shop. `schedule` makes the earliest one for an order.
 
@@ -129,7 +158,7 @@ class Schedule(ShownAsTable):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
-    def plot(self, ax: "Axes | None" = None, critical: bool = False) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, critical: bool = False, *, start: Start | None = None) -> "Axes":
         """Draw a Gantt chart, and return the axes.
 
         Parameters
@@ -138,32 +167,76 @@ class Schedule(ShownAsTable):
             Where to draw. Default: a new figure.
         critical
             Whether to mark a critical path with a line.
+        start
+            As in `to_frame`: it puts dates and clock times on the axis.
 
         Raises
         ------
         InputError
-            If `ax` is not a single Matplotlib Axes, or if a critical path is asked for and the start
-            times have been moved so that none runs through them.
+            If `ax` is not a single Matplotlib Axes, if a critical path is asked for and the start
+            times have been moved so that none runs through them, or if `to_frame` would refuse `start`.
         """
         if critical:
             from flowshop_nb.charts.critical_path import draw_critical_gantt
 
-            return draw_critical_gantt(self, ax)
+            return draw_critical_gantt(self, ax, **({} if start is None else {"start": start}))
         from flowshop_nb.charts.gantt import draw_gantt
 
-        return draw_gantt(self, ax)
+        return draw_gantt(self, ax, **({} if start is None else {"start": start}))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A row per operation, in processing order: job, machine, start, end, duration and leave."""
-        import pandas as pd
+    def to_frame(self, *, start: Start | None = None) -> "pd.DataFrame":
+        """A row per operation, in processing order: job, machine, start, end, duration, leave and, if known, unit.
 
-        shop, order = self.shop, self._order
-        jobs = [shop.job_names[j] for j in order for _ in shop.machine_names]
-        tables = {"start": self.start, "end": self.end, "duration": shop.p, "leave": self.leave}
-        times = {name: table[:, order].T.ravel() for name, table in tables.items()}
-        return pd.DataFrame({"job": jobs, "machine": list(shop.machine_names) * shop.n_jobs, **times})
+        Parameters
+        ----------
+        start
+            The moment of time 0: a datetime, or ISO text such as "2027-01-04 07:00", with or without a time zone.
+            Start, end and leave are then timestamps, with no breaks or shifts. Duration stays a number.
 
-    def save(self, path: str | PathLike[str]) -> None:
+        Raises
+        ------
+        InputError
+            If `start` is no date, or is given for a shop without a unit.
+        """
+        return _timetable(self, start)
+
+    def machine_totals(self, *, start: Start | None = None) -> "pd.DataFrame":
+        """A row per machine: machine, start, end, work, blocked, idle and idle_between, in the shop's unit.
+
+        A machine starts with its first job and ends when its last job leaves. It is blocked while it holds a
+        finished job, and idle while it is empty: `idle` counts from time 0 to the makespan, and `idle_between`
+        from the machine's start to its end. Work, blocked and idle add up to the makespan.
+
+        Parameters
+        ----------
+        start
+            As in `to_frame`: it turns the columns start and end into timestamps.
+
+        Raises
+        ------
+        InputError
+            If `start` is no date, or is given for a shop without a unit.
+        """
+        return totals_by_machine(self, start)
+
+    def job_totals(self, *, start: Start | None = None) -> "pd.DataFrame":
+        """A row per job, in processing order: job, start, end, work and waiting, in the shop's unit.
+
+        Waiting is the time between the job's start and its end in which no machine works on it.
+
+        Parameters
+        ----------
+        start
+            As in `to_frame`: it turns the columns start and end into timestamps.
+
+        Raises
+        ------
+        InputError
+            If `start` is no date, or is given for a shop without a unit.
+        """
+        return totals_by_job(self, start)
+
+    def save(self, path: str | PathLike[str], *, start: Start | None = None) -> None:
         """Write the schedule to a file. An old file of that name is replaced only once the new one is complete.
 
         Parameters
@@ -171,18 +244,21 @@ class Schedule(ShownAsTable):
         path
             Its extension picks the format: .csv or .xlsx for the table of `to_frame`, .json for a file
             that `load` reads back, and .png, .svg or .pdf for the chart of `plot`.
+        start
+            As in `to_frame`: tables and charts show dates and clock times. For .json it is checked but not
+            stored: that file always counts from 0.
 
         Raises
         ------
         InputError
-            If the extension is unknown, the folder does not exist, or `path` is a folder or a read-only file.
+            If the extension is unknown, the folder does not exist, `path` is a folder or a read-only file,
+            or `to_frame` would refuse `start`.
         OSError
             If the system refuses the write, as it does when the disk is full.
         """
-
         from flowshop_nb.files.saving import save_schedule
 
-        save_schedule(self, path)
+        save_schedule(self, path, start)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Schedule):
@@ -194,13 +270,7 @@ class Schedule(ShownAsTable):
         return type(self), (self.shop, self.rule, self._order, self.start)
 
     def _table(self) -> Table:
-        def span(k: int, i: int) -> str:
-            return "–".join(show_time(times[i, self._order[k]]) for times in (self.start, self.end))
-
-        jobs = [self.shop.job_names[j] for j in self._order]
-        return Table(
-            f"{self.rule} schedule, makespan {show_time(self.makespan)}", jobs, self.shop.machine_names, span
-        )
+        return _on_screen(self)
 
 # %% ../../nbs/shop/06_schedules.ipynb #c36ebc73
 def schedule(shop: Instance, rule: Rule, order: Order | None = None) -> Schedule:
@@ -212,7 +282,7 @@ def schedule(shop: Instance, rule: Rule, order: Order | None = None) -> Schedule
         The jobs and machines.
     rule
         "classic", "no-wait", "no-idle", "blocking" or "busy", in any letter case and with `_` for `-` if you like.
-        Or a `Hybrid` or a `MixedNoIdle`.
+        "zero-wait" and "ZW" mean no-wait, "NIS" blocking, and "UIS" classic. Or a `Hybrid` or a `MixedNoIdle`.
     order
         Every job once, by index or by name. Default: as in the shop.
 

@@ -11,6 +11,7 @@ from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..shop.display import abridged
+from ..shop.instances import ticks_of
 from ..shop.schedules import Schedule
 from ..shop.times import Time, show_time
 
@@ -24,7 +25,7 @@ class Moment(NamedTuple):
     lower_bound: Time
 
 # %% ../../nbs/solvers/18_solutions.ipynb #348ee135
-def _draw_history(history: tuple[Moment, ...], ax: "Axes | None") -> "Axes":
+def _draw_history(history: tuple[Moment, ...], unit: str, ax: "Axes | None") -> "Axes":
     from flowshop_nb.charts.style import JOB_COLOURS, checked_axes, new_figure
 
     ax = new_figure(7, 3).subplots() if ax is None else checked_axes(ax)
@@ -34,7 +35,7 @@ def _draw_history(history: tuple[Moment, ...], ax: "Axes | None") -> "Axes":
     later = [makespan for makespan in makespans if makespan < makespans[0]]
     if later and (span := later[0] - bounds[0]) > 0:  # the unsorted start would flatten all the rest
         ax.set_ylim(bounds[0] - 0.1 * span, min(makespans[0], later[0] + span) + 0.1 * span)
-    ax.set(xlabel="seconds", ylabel="makespan")
+    ax.set(xlabel="seconds", ylabel=f"makespan ({unit})" if unit else "makespan")
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     return ax
@@ -76,7 +77,11 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that no order is better."""
+        """Whether it is proven that no order is better.
+
+        Times with endless decimals, such as random floats, are rounded for the search, which leaves a tiny gap.
+        This is then False, and the summary says "optimal up to rounding".
+        """
         return self.lower_bound >= self.makespan
 
     @property
@@ -97,7 +102,8 @@ class Solution:
         InputError
             If `ax` is not a single Matplotlib Axes.
         """
-        return _draw_history(self.history or (Moment(self.runtime, self.makespan, self.lower_bound),), ax)
+        history = self.history or (Moment(self.runtime, self.makespan, self.lower_bound),)
+        return _draw_history(history, self.schedule.shop.unit, ax)
 
     def __repr__(self) -> str:
         return "\n".join(_summary(self))
@@ -106,9 +112,18 @@ class Solution:
         headline, order = map(escape, _summary(self))
         return f'<p class="tex2jax_ignore mathjax_ignore"><b>{headline}</b><br>{order}</p>'
 
-# %% ../../nbs/solvers/18_solutions.ipynb #4e348ba1
+# %% ../../nbs/solvers/18_solutions.ipynb #c895853e
+def _quality(best: Solution) -> str:
+    shop = best.schedule.shop
+    if best.optimal:
+        return "optimal"
+    ticks = ticks_of(shop)
+    if not ticks.exact and best.makespan - best.lower_bound <= ticks.time(4 * shop.p.size):
+        return "optimal up to rounding"
+    return f"gap {100 * best.gap:.2g}%, lower bound {show_time(best.lower_bound, shop.unit)}"
+
+
 def _summary(best: Solution) -> tuple[str, str]:
     plan = best.schedule
-    unproven = f"gap {100 * best.gap:.2g}%, lower bound {show_time(best.lower_bound)}"
-    headline = f"{plan.rule} makespan {show_time(best.makespan)} ({'optimal' if best.optimal else unproven})"
+    headline = f"{plan.rule} makespan {show_time(best.makespan, plan.shop.unit)} ({_quality(best)})"
     return headline, f"order: {abridged([plan.shop.job_names[j] for j in best.order])}"

@@ -9,6 +9,7 @@ __all__ = ['draw_critical_gantt']
 from typing import TYPE_CHECKING
 
 import numpy as np
+from .time_axis import tick_depth
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.legend import Legend
@@ -19,6 +20,7 @@ from matplotlib.transforms import ScaledTranslation
 from .gantt import draw_gantt
 from .networks import CRITICAL, NEGATIVE
 from .style import INK
+from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.times import Array
 from ..theory.networks import Network, network
@@ -66,11 +68,15 @@ def _add_key(ax: Axes, signs: Array) -> None:
     lines = [Line2D([], [], color=colour, marker=marker, ms=5) for colour, marker, _ in styles]
     labels = [label for _, _, label in styles]
     key = Legend(ax, lines, labels, loc="upper right", ncols=2, fontsize=8, frameon=False, borderaxespad=0)
-    key.set_bbox_to_anchor((1, 0), ax.transAxes + ScaledTranslation(0, -0.22, ax.figure.dpi_scale_trans))
+    key.set_bbox_to_anchor(
+        (1, 0), ax.transAxes + ScaledTranslation(0, -tick_depth(ax), ax.figure.dpi_scale_trans)
+    )
     ax.add_artist(key).set_clip_on(False)
 
 # %% ../../nbs/charts/04_critical_path.ipynb #7ac2f55d
-def draw_critical_gantt(plan: "Schedule", ax: Axes | None = None, net: Network | None = None) -> Axes:
+def draw_critical_gantt(
+    plan: "Schedule", ax: Axes | None = None, net: Network | None = None, *, start: Start | None = None
+) -> Axes:
     """A Gantt chart with a critical path on it.
 
     Parameters
@@ -79,14 +85,16 @@ def draw_critical_gantt(plan: "Schedule", ax: Axes | None = None, net: Network |
         The schedule, and where to draw it. Default: a new figure.
     net
         The network whose critical path to draw. Default: that of the plan's shop, rule and order.
+    start
+        The date and time of time 0, as in `draw_gantt`.
 
     Raises
     ------
     InputError
-        If `ax` is not a single Matplotlib Axes, or the path does not run through the plan's start times.
+        If `ax` is not a single Matplotlib Axes, `start` gives no clock times, or the path does not run through the plan's start times.
     """
     signs, machines, times = _stretches(plan, net or network(plan.shop, plan.rule, plan.order))
-    ax = draw_gantt(plan, ax)
+    ax = draw_gantt(plan, ax, start=start)
     _draw_path(ax, signs, machines, times)
     _add_key(ax, signs)
     return ax

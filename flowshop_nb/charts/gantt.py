@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from .time_axis import check_clock, set_time_axis
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -21,7 +22,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator
 
 from flowshop_nb.charts.style import (
     INK,
@@ -32,7 +33,9 @@ from flowshop_nb.charts.style import (
     new_figure,
     plain,
     tint,
+    unit_size,
 )
+from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.instances import ticks_of
 from ..shop.rules import demands
@@ -59,11 +62,6 @@ def _stays(plan: "Schedule") -> dict[str, tuple[Array, Array]]:
 # %% ../../nbs/charts/02_gantt.ipynb #c541d9aa
 _BAR_HEIGHT = 0.76
 _MAX_VECTOR_BARS = 2000
-
-
-def _unit(ax: Axes) -> Array:
-    """The present size, in points, of one unit of time and of one machine's row."""
-    return np.asarray(abs(np.divide(ax.bbox.size, ax.viewLim.size)) * 72 / ax.figure.dpi)
 
 
 def _rectangles(left: Array, right: Array) -> Path:
@@ -95,7 +93,7 @@ class _WorkBars(_Bars):
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: RendererBase) -> None:
-        narrow_side = min(_unit(self._ax) * (self._typical_time, _BAR_HEIGHT))
+        narrow_side = min(unit_size(self._ax) * (self._typical_time, _BAR_HEIGHT))
         self.set_linewidth(0.7 if narrow_side > 8 else 0.4 if narrow_side > 2.5 else 0)
         super().draw(renderer)
 
@@ -134,7 +132,7 @@ class _JobLabels(Artist):
 
     def _roomy_bars(self) -> Iterator[tuple[int, int, float, float]]:
         """Machine, job, middle and width in points of the visible part of each bar that is no sliver."""
-        view, per_time = self._ax.viewLim, _unit(self._ax)[0]
+        view, per_time = self._ax.viewLim, unit_size(self._ax)[0]
         left, right = (np.clip(times, view.xmin, view.xmax) for times in (self._plan.start, self._plan.end))
         width = (right - left) * per_time
         for i, j in np.argwhere(width > 7):
@@ -143,7 +141,7 @@ class _JobLabels(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         ax, names = self._ax, self._plan.shop.job_names
-        size = min(9 if len(names) <= 10 else 7, 0.9 * _BAR_HEIGHT * _unit(ax)[1])
+        size = min(9 if len(names) <= 10 else 7, 0.9 * _BAR_HEIGHT * unit_size(ax)[1])
         if size < 5.5 or not self.get_visible():
             return
         label = Text(size=size, ha="center", va="center_baseline", transform=ax.transData, figure=ax.figure)
@@ -163,7 +161,7 @@ class _MachineTicks(Locator):
         self._n_machines, self._ax = n_machines, ax
 
     def __call__(self) -> Sequence[float]:
-        return list(range(0, self._n_machines, math.ceil(9.5 / max(_unit(self._ax)[1], 0.01))))
+        return list(range(0, self._n_machines, math.ceil(9.5 / max(unit_size(self._ax)[1], 0.01))))
 
 
 def _set_up_axes(plan: "Schedule", ax: Axes) -> None:
@@ -171,8 +169,6 @@ def _set_up_axes(plan: "Schedule", ax: Axes) -> None:
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.yaxis.set_major_locator(_MachineTicks(len(names), ax))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: names.get(round(y), "")))
-    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=plan.end.dtype.kind == "i"))
-    ax.ticklabel_format(axis="x", useOffset=False, scilimits=(-4, 7))
     ax.tick_params(labelsize=9)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -236,11 +232,16 @@ def _own_axes(plan: "Schedule", tracked: bool) -> Axes:
 
 def _title(plan: "Schedule") -> str:
     shop = f"{plain(plan.shop.name, 24)}: " if plan.shop.name else ""
-    return f"{shop}{plain(str(plan.rule), 40)}, makespan {show_time(plan.makespan)}"
+    return f"{shop}{plain(str(plan.rule), 40)}, makespan {show_time(plan.makespan, plan.shop.unit)}"
 
 # %% ../../nbs/charts/02_gantt.ipynb #1bcd8857
 def draw_gantt(
-    plan: "Schedule", ax: Axes | None = None, *, legend: bool = True, title: bool | str = True
+    plan: "Schedule",
+    ax: Axes | None = None,
+    *,
+    legend: bool = True,
+    title: bool | str = True,
+    start: Start | None = None,
 ) -> Axes:
     """Draw a schedule, with time along x and machine i at y = i, and return the axes.
 
@@ -254,18 +255,20 @@ def draw_gantt(
         Whether to put a legend to the right of the axes.
     title
         True for the rule and makespan, False for none, or your own text.
+    start
+        The date and time of time 0, such as "2027-01-04 07:00", for clock times on the axis. x stays in the shop's unit.
 
     Raises
     ------
     InputError
-        If `ax` is not a single Matplotlib Axes.
+        If `ax` is not a single Matplotlib Axes, or `start` is no date or the shop has no unit.
     """
+    check_clock(plan, start)
     ax = _own_axes(plan, tracked=True) if ax is None else checked_axes(ax)
+    set_time_axis(plan, ax, start)
     _set_up_axes(plan, ax)
     _draw_operations(plan, ax)
     ax.add_artist(_JobLabels(plan, ax))
-    if (cell := ax.get_subplotspec()) is None or cell.is_last_row():
-        ax.set_xlabel("time", fontsize=9)
     if title:
         ax.set_title(plain(title) if isinstance(title, str) else _title(plan), fontsize=10)
     if legend:
@@ -273,7 +276,9 @@ def draw_gantt(
     return ax
 
 # %% ../../nbs/charts/02_gantt.ipynb #b985651f
-def draw_gantts(plans: Sequence["Schedule"], titles: Sequence[str] | None = None) -> Figure:
+def draw_gantts(
+    plans: Sequence["Schedule"], titles: Sequence[str] | None = None, *, start: Start | None = None
+) -> Figure:
     """Stack schedules of the same jobs on a new pyplot figure, with one time axis and one legend.
 
     Parameters
@@ -282,27 +287,35 @@ def draw_gantts(plans: Sequence["Schedule"], titles: Sequence[str] | None = None
         The schedules, from top to bottom.
     titles
         A title for each. Default: its rule and makespan.
+    start
+        As in `draw_gantt`.
 
     Raises
     ------
     InputError
-        If there are no schedules, their jobs differ, or the titles do not fit them.
+        If there are no schedules, their jobs or units differ, or the titles or `start` do not fit them.
     """
     if len({plan.shop.job_names for plan in plans}) != 1:
         raise InputError("Give one or more schedules that all have the same jobs, as they share a legend.")
     if titles is not None and len(titles) != len(plans):
         raise InputError(f"Give a title for each schedule: {len(plans)}, not {len(titles)}.")
+    if len(units := {plan.shop.unit for plan in plans} - {""}) > 1:
+        raise InputError(
+            f"The schedules share a time axis, but their units differ: {', '.join(sorted(units))}."
+        )
+    for plan in plans:
+        check_clock(plan, start)
     heights = [0.6 * chart_height(plan) for plan in plans]
     figure = new_figure(8, sum(heights) + 0.35 * len(plans) + 0.5)
     axes = figure.subplots(len(plans), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for k, (plan, ax) in enumerate(zip(plans, axes, strict=True)):
-        draw_gantt(plan, ax, legend=False, title=True if titles is None else titles[k])
+        draw_gantt(plan, ax, legend=False, title=True if titles is None else titles[k], start=start)
     _add_legend(figure, plans, loc="outside right upper")
     return figure
 
 # %% ../../nbs/charts/02_gantt.ipynb #fcd16b98
-def gantt_figure(plan: "Schedule") -> Figure:
+def gantt_figure(plan: "Schedule", *, start: Start | None = None) -> Figure:
     """A schedule's chart on a figure that pyplot does not track, ready for `savefig`."""
-    ax = draw_gantt(plan, _own_axes(plan, tracked=False))
+    ax = draw_gantt(plan, _own_axes(plan, tracked=False), start=start)
     assert isinstance(ax.figure, Figure)
     return ax.figure

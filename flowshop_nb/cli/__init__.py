@@ -8,7 +8,6 @@ __all__ = ['main']
 # %% ../../nbs/cli/01_commands.ipynb #7df38deb
 import gc
 import io
-import json
 import os
 import re
 import signal
@@ -17,109 +16,18 @@ import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
-from typing import Any
+
+from .outputs import check_outputs
 
 import flowshop_nb as fs
-from .options import check_outputs, order_of, parser, rule_of, shop_of
+from .messages import explained, reworded, show, tell
+from .options import order_of, parser, rule_of, shop_of
+from .reports import as_json, as_text
+from .template import write_template
 
-# %% ../../nbs/cli/01_commands.ipynb #8e6cc7cc
-_ARGUMENT = re.compile(
-    r"""(?<![\w/'"-])(rows|sheet|instance|columns|encoding|decimal)=(\[[^\]]*\]|"[^"]*"|'[^']*'|\w*)"""
-)
-
-
-def _as_option(argument: re.Match[str]) -> str:
-    name, value = argument.groups()
-    value = re.sub(r"""(["'])(\w[\w.-]*)\1""", r"\2", value.strip("[]"))
-    return f"--{name} {value.replace(', ', ',')}".rstrip()
-
-
-def _reworded(message: object) -> str:
-    text = _ARGUMENT.sub(_as_option, str(message)).replace(", or get them all with read_all", "")
-    return re.sub(
-        r"^(order|seed|workers|rows|sheet|instance|columns|encoding|decimal)\b(?= [a-z])", r"--\1", text
-    )
-
-
-def _printable(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
-
-
-def _tell(message: str) -> None:
-    """Write to stderr. The work goes on even if nobody is listening there."""
-    if sys.stderr:
-        with suppress(OSError):
-            print(*map(_printable, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
-
-
-def _show(*lines: str) -> None:
-    print(*map(_printable, lines), sep="\n", flush=True)
-
-# %% ../../nbs/cli/01_commands.ipynb #1d1b9a56
-def _facts(rule: str, result: fs.Solution) -> dict[str, Any]:
-    return {
-        "rule": rule,
-        "makespan": result.makespan,
-        "order": result.order,
-        "order_names": [result.schedule.shop.job_names[j] for j in result.order],
-        "lower_bound": result.lower_bound,
-        "gap": result.gap,
-        "optimal": result.optimal,
-        "runtime": round(result.runtime, 3),
-    }
-
-
-def _number(value: float) -> str:
-    return str(value) if isinstance(value, int) else f"{value:.12g}"
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.1f}%" if share >= 0.001 or share <= 0 else f"{100 * share:.1g}%"
-
-
-def _status(result: fs.Solution) -> str:
-    return (
-        "optimal"
-        if result.optimal
-        else f"gap {_percent(result.gap)}, lower bound {_number(result.lower_bound)}"
-    )
-
-
-def _order(result: fs.Solution) -> str:
-    """The names, in a form that --order takes back."""
-    names = (result.schedule.shop.job_names[j] for j in result.order)
-    return ", ".join(
-        '"' + name.replace('"', '""') + '"' if re.search('^"|,', name) else name for name in names
-    )
-
-# %% ../../nbs/cli/01_commands.ipynb #199d4e15
-def _table(results: dict[str, fs.Solution]) -> list[str]:
-    base = results["classic"].makespan
-    rows = [("rule", "makespan", "over classic", "status")]
-    for rule, result in results.items():
-        extra = f"+{_percent((result.makespan - base) / base)}" if result.makespan > base else "-"
-        rows.append((rule, _number(result.makespan), extra, _status(result)))
-    width = max(len(row[1]) for row in rows)
-    return [f"{rule:8}  {makespan:>{width}}  {extra:>12}  {status}" for rule, makespan, extra, status in rows]
-
-
-def _report(options: Namespace, origin: str, results: dict[str, fs.Solution]) -> None:
-    (rule, first), *others = results.items()
-    if options.json:
-        facts = {rule: _facts(rule, result) for rule, result in results.items()}
-        print(json.dumps({"read_as": origin, **({"rules": facts} if others else facts[rule])}), flush=True)
-    elif not others:
-        makespan = f"{_number(first.makespan)} ({_status(first)})"
-        _show(f"Rule:     {rule}", f"Order:    {_order(first)}", f"Makespan: {makespan}")
-    elif options.command == "evaluate":
-        _show(f"Order:    {_order(first)}", "", *_table(results))
-    else:
-        orders = (f"{rule:8}  {_order(result)}" for rule, result in results.items())
-        _show("", *_table(results), "", "rule      order", *orders)
-
-# %% ../../nbs/cli/01_commands.ipynb #7e074129
+# %% ../../nbs/cli/01_commands.ipynb #e132f528
 _interrupted = threading.Event()
 
 
@@ -128,9 +36,7 @@ def _search(
 ) -> fs.Solution:
     checked, seconds = rule_of(shop, rule), 0 if _interrupted.is_set() else options.time_limit
     if seconds != 0:
-        _tell(
-            f"Solving {rule} " + ("until proven" if seconds is None else f"for up to {seconds:g} s") + "..."
-        )
+        tell(f"Solving {rule} " + ("until proven" if seconds is None else f"for up to {seconds:g} s") + "...")
     return fs.solve(shop, checked, seconds, options.seed, initial, options.workers)
 
 
@@ -153,24 +59,45 @@ def _compare(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
         results[rule] = _search(options, shop, rule, known[min(known)] if known else None)
     return {rule: results[rule] for rule in fs.RULES}
 
-# %% ../../nbs/cli/01_commands.ipynb #0cdd7067
-def _run(options: Namespace) -> None:
+# %% ../../nbs/cli/01_commands.ipynb #1d1b9a56
+def _schedule(options: Namespace) -> None:
     check_outputs(options)
     paths = [path for path in (options.output, options.gantt) if path]
     if paths and options.rule is None:
         raise fs.InputError("A timetable or chart is for one rule. Add --rule.")
-    shop, origin = shop_of(options)
-    if options.rule is not None and isinstance(rule := rule_of(shop, options.rule), str):
-        options.rule = rule  # in its usual spelling
+    with redirect_stdout(sys.stderr):
+        shop, origin = shop_of(options)
     with suppress(BrokenPipeError):
-        (_tell if options.json else _show)(f"Read {options.file}: {origin}")
-    results = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command](options, shop)
+        (tell if options.json else show)(f"Read {options.file}: {origin}")
+    rule = "classic" if options.rule is None else rule_of(shop, options.rule)
+    if options.rule is not None and isinstance(rule, str):
+        options.rule = rule  # in its usual spelling
+    with redirect_stdout(sys.stderr):
+        as_listed = fs.schedule(shop, rule)  # refuses a mixed rule that does not fit
+        if options.start is not None:
+            as_listed.job_totals(start=options.start)  # refuses a bad date, or a shop without a unit
+        results = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command](
+            options, shop
+        )
     try:
-        _report(options, origin, results)
+        if options.json:
+            show(as_json(origin, results, options.start, options.totals))
+        else:
+            show(*as_text(results, options.start, options.totals, one_order=options.command == "evaluate"))
     finally:
-        for path in paths:
-            results[options.rule].schedule.save(path)
-            _tell(f"Saved {path}")
+        with redirect_stdout(sys.stderr):
+            for path in paths:
+                results[options.rule].schedule.save(path, start=options.start)
+                tell(f"Saved {path}")
+
+
+def _template(options: Namespace) -> None:
+    write_template(options.file)
+    name = f'"{options.file}"' if " " in options.file else options.file
+    show(
+        f"Saved {options.file}. Type your jobs and machines over the example, then check how it reads:",
+        f"  flowshop evaluate {name}",
+    )
 
 # %% ../../nbs/cli/01_commands.ipynb #183b7b3f
 def _on_interrupt(*_: object) -> None:
@@ -179,12 +106,12 @@ def _on_interrupt(*_: object) -> None:
 
 
 def _on_warning(seen: set[str], message: Warning | str, *_: object, **__: object) -> None:
-    text = _reworded(message)
+    text = reworded(message)
     if re.match(r"Glyph \d+ .*missing", text):  # Matplotlib warns for each character, each time it draws
         text = "The chart's font lacks some characters in the names, and shows boxes for them."
     if text not in seen:
         seen.add(text)
-        _tell(f"flowshop: warning: {text}")
+        tell(f"flowshop: warning: {text}")
 
 
 @contextmanager
@@ -220,16 +147,6 @@ def _drop_unwritten() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 # %% ../../nbs/cli/01_commands.ipynb #98063d9d
-def _explained(error: BaseException) -> str:
-    if isinstance(error, fs.InputError):
-        return _reworded(error)
-    if isinstance(error, MemoryError):
-        return "Out of memory. Try a smaller shop, or fewer --workers."
-    if isinstance(error, OSError):
-        return f"{error.filename or 'Cannot go on'}: {error.strerror or error}."
-    return f"Unexpected {type(error).__name__}: {error}"
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `flowshop` command and return its exit status. Errors are printed to stderr, not raised.
 
@@ -240,7 +157,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     with _plain_terminal():
         try:
-            _run(parser().parse_args(argv))
+            options = parser().parse_args(argv)
+            (_template if options.command == "template" else _schedule)(options)
         except SystemExit:  # after --help or --version
             return 0
         except BrokenPipeError:
@@ -251,8 +169,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             if (
                 isinstance(error, OSError) or not _interrupted.is_set()
             ):  # Ctrl-C can resurface as another error
-                _tell(f"flowshop: error: {_explained(error)}")
+                tell(f"flowshop: error: {explained(error)}")
                 return 2 if isinstance(error, fs.InputError) else 1
         if _interrupted.is_set():
-            _tell("flowshop: interrupted")
+            tell("flowshop: interrupted")
         return 130 if _interrupted.is_set() else 0

@@ -6,15 +6,17 @@ import os
 import signal
 import subprocess
 import sys
+from datetime import datetime, timedelta
 from itertools import permutations
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
 import flowshop_nb as fs
 from flowshop_nb import cli
-from flowshop_nb.cli import options
+from flowshop_nb.cli import messages, options, outputs, reports, template
 
 NAMES, MACHINES = ["Rye", "Sour dough", "Bun, iced", "Crème"], ["Mix", "Bake", "Cool"]
 SHOP = fs.Instance.from_jobs([[4, 12, 6], [2, 7, 3], [9, 5, 8], [1, 2, 9]], NAMES, MACHINES)
@@ -161,6 +163,11 @@ def test_an_ambiguous_order_is_refused(refusal):
         ([*EVALUATE, "--order", "1,2,3,4"], "from 0 to 3"),
         ([*EVALUATE, "--order", "0,1,2"], "leaves out Crème"),
         ([*EVALUATE, "--order", "Rye", "--by", "index"], "only numbers"),
+        (["solve", "shop.csv", "--rule", "ZW,busy"], "--rule holds 'busy'"),
+        ([*SOLVE, "--unit", "weeks"], "--unit"),
+        ([*SOLVE, "--quantity", " "], "--quantity must"),
+        ([*SOLVE, "--quantity", "Mix", "--repeat", "Mix"], "--quantity and --repeat"),
+        ([*SOLVE, "--start", "2027-01-04", "07:00"], "needs quotes"),
         (["evaluate", "shop.csv", "--output", "plan.csv"], "Add --rule"),
     ],
 )
@@ -230,7 +237,7 @@ def test_a_workbook_of_two_shops_says_how_to_choose(answer, refusal):
     ],
 )
 def test_a_failed_save_is_one_line_and_the_result_is_still_printed(run, monkeypatch, error, status, line):
-    def fail(*_):
+    def fail(*_, **__):
         raise error
 
     monkeypatch.setattr(fs.Schedule, "save", fail)
@@ -297,7 +304,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numba", "pandas", "matplotlib", "scipy", "sympy", "openpyxl"}
 
 
-@pytest.mark.parametrize("module", [cli, options])
+@pytest.mark.parametrize("module", [cli, messages, options, outputs, reports, template])
 def test_only_the_public_api_is_called(module):
     nodes = list(ast.walk(ast.parse(Path(module.__file__).read_bytes())))
     used = {
@@ -320,3 +327,112 @@ def test_a_write_that_fails_halfway_keeps_the_old_file():
     done = subprocess.run(limited, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (1, "flowshop: error: plan.xlsx: File too large.\n")
     assert (Path("plan.xlsx").read_text(), sorted(os.listdir())) == ("old", ["plan.xlsx", "shop.csv"])
+
+
+@pytest.mark.parametrize(
+    "text, rule",
+    [
+        ("zero-wait", "no-wait"),
+        ("ZW", "no-wait"),
+        ("NIS", "blocking"),
+        ("uis", "classic"),
+        ("Zero-Wait,UIS", fs.Hybrid(["no-wait", "classic"])),
+        ("NIS,ZW", fs.Hybrid(["blocking", "no-wait"])),
+    ],
+)
+def test_the_chemical_engineers_names(answer, text, rule):
+    found = answer("evaluate", "shop.csv", "--rule", text, "--output", "plan.json")
+    assert fs.load("plan.json").rule == rule and found["rule"] == (text if "," in text else rule)
+
+
+@pytest.mark.parametrize("words", [EVALUATE, EVALUATE[:2]])
+def test_json_says_what_was_read(answer, words):
+    found = answer(*words, "--unit", "h")
+    assert found["read_as"] == fs.read("shop.csv", unit="h").origin
+    assert (found["unit"], found["machine_names"], answer(*words)["unit"]) == ("h", MACHINES, "")
+
+
+def test_every_time_has_its_unit(run):
+    bound = fs.lower_bound(fs.taillard(1), "no-wait")
+    assert f"lower bound {bound} s)" in run("evaluate", "ta001", "--rule", "ZW", "--unit", "s")[1]
+    assert " 2101 s " in run("evaluate", "ta001", "--unit", "s")[1]
+
+
+def test_quantity_multiplies_and_repeat_copies(answer):
+    Path("shop.csv").write_text("Job,Qty,Cut,Weld\nGate,2,3,4\nRail,1,5,1\n")
+    multiplied, copied = answer(*EVALUATE, "--quantity", "Qty"), answer(*EVALUATE, "--repeat", "Qty")
+    assert (len(multiplied["order"]), multiplied["makespan"]) == (2, 15)
+    assert (len(copied["order"]), copied["makespan"]) == (3, 13)
+
+
+def test_a_start_dates_the_report_and_the_files(run, answer):
+    words = [*EVALUATE, "--unit", "h", "--start", "2027-01-04 07:00"]
+    start, hours = datetime(2027, 1, 4, 7), fs.makespan(SHOP, "no-wait")
+    end = start + timedelta(hours=hours)
+    out = run(*words, "--output", "plan.xlsx", "--gantt", "dated.png")[1]
+    assert out.endswith(f"Start:    Mon 2027-01-04 07:00\nEnd:      {end:%a %Y-%m-%d %H:%M}\n")
+    assert pd.read_excel("plan.xlsx", engine="openpyxl")["end"].max() == end
+    run(*words[:-2], "--gantt", "plain.png")
+    assert Path("dated.png").read_bytes() != Path("plain.png").read_bytes()
+    found = answer(*words, "--totals", "--output", "plan.json")
+    assert (found["start"], found["end"], found["makespan"]) == (start.isoformat(), end.isoformat(), hours)
+    assert found["job_totals"][-1]["end"] == end.isoformat()
+    assert f"{end:%a %Y-%m-%d %H:%M}" in run(*words[:2], *words[4:])[1]
+
+
+@pytest.mark.parametrize(
+    "words, flag", [(["--start", "2027-01-04"], "--unit"), (["--unit", "h", "--start", "soon"], "--start")]
+)
+def test_a_start_that_cannot_work_is_refused_before_solving(refusal, monkeypatch, words, flag):
+    monkeypatch.delattr(fs, "solve")
+    message = refusal(*SOLVE, *words)
+    assert flag in message and "=" not in message
+
+
+def test_totals_count_idle_time_both_ways(run, answer):
+    # Weld works from 2 to 3, from 7 to 11, and from 11 to 13. Post is cut from 7 to 8, and waits until 11.
+    Path("shop.csv").write_text("Job,Cut,Weld\nGate,2,1\nRail,5,4\nPost,1,2\n")
+    words = ["evaluate", "shop.csv", "--unit", "min", "--totals"]
+    found = answer(*words)["rules"]["classic"]
+    assert [(row["idle"], row["idle_between"]) for row in found["machine_totals"]] == [(5, 0), (6, 4)]
+    assert [row["waiting"] for row in found["job_totals"]] == [0, 0, 3]
+    lines = [" ".join(line.split()) for line in run(*words, "--rule", "classic")[1].splitlines()]
+    assert "machine start end work blocked idle idle_between" in lines
+    assert {"Weld 2 min 13 min 7 min 0 min 6 min 4 min", "Post 7 min 13 min 3 min 3 min"} <= set(lines)
+
+
+def test_rounding_is_no_gap(run, answer):
+    Path("shop.csv").write_text(
+        "Job,Cut,Weld\nGate,1.4142135623730951,3.141592653589793\nRail,2,2.718281828459045\n"
+    )
+    out = run(*EVALUATE[:2])[1]
+    assert out.count("optimal up to rounding") == 5 and "%" not in out
+    found = answer(*EVALUATE)
+    assert found["lower_bound"] < found["makespan"] and found["gap"] == 0
+
+
+def test_what_a_library_prints_stays_out_of_the_json(answer, monkeypatch):
+    monkeypatch.setattr(fs, "read", lambda _: print("Sheet1") or SHOP)
+    monkeypatch.setattr(fs.Schedule, "save", lambda *_, **__: print("Sheet2"))
+    assert answer(*EVALUATE, "--output", "plan.csv")["order_names"] == NAMES
+
+
+def test_the_template_reads_back_before_and_after_it_is_filled_in(run):
+    assert run("template", "mine.xlsx")[0] == 0
+    status, out, err = run("evaluate", "mine.xlsx", "--rule", "classic")
+    assert (status, err, fs.read("mine.xlsx").unit) == (0, "", "min") and "5 jobs on 4 machines" in out
+    book = openpyxl.load_workbook("mine.xlsx")
+    book.active.append(["Tarts", 1, 2, 3, 4])
+    book.save("mine.xlsx")
+    assert fs.read("mine.xlsx").p[:, -1].tolist() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "name, message", [("mine.xlsx", "exists already"), ("shop.csv", ".xlsx"), ("absent/a.xlsx", "no folder")]
+)
+def test_the_template_replaces_nothing(run, name, message):
+    Path("mine.xlsx").write_text("a week's work")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, _, err = run("template", name)
+    assert status == 2 and message in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -14,6 +14,7 @@ import numpy as np
 
 from .blocks import blocks_of
 from .cells import NUMBER, TEXT, Reading, text_of, times_of
+from .decoding import LAYOUTS
 from .grids import Block, Grid, Row, Times, check_limit
 from .labels import key, role
 from .wide import chosen, read_wide
@@ -22,7 +23,7 @@ from ...shop.taillard import SEEDS
 from ...shop.times import Array
 
 # %% ../../../nbs/files/readers/10_benchmarks.ipynb #9897a234
-_NAMING = r"(?i)instance:? (\S+)"
+_NAMING = r"(?i)(?:instance:? |(?=[a-z]+[._]\d+:?$))(\S+?):?"
 
 
 def _integers(row: Row) -> list[int]:
@@ -104,6 +105,13 @@ def _joined_sizes(rows: list[Row]) -> list[Row]:
     """The rows, with sizes that have a line each put on one."""
     if len(rows) > 2 and rows[0].kinds == rows[1].kinds == NUMBER and len(rows[2].kinds) > 1:
         return [Row(rows[0].number, rows[0].cells + rows[1].cells, 2 * NUMBER), *rows[2:]]
+    if len(rows) > 4 and all(row.kinds == NUMBER for row in rows[:4]):
+        wide = next((row for row in rows if row.kinds.count(NUMBER) > 1), None)
+        if wide and str(len(wide.cells)) in (text_of(row.cells[0]) for row in rows[:2]):
+            raise InputError(
+                f"It seems to state its sizes in rows {rows[0].number} and {rows[1].number}, but then it mixes "
+                f"lines of one number with lines of {len(wide.cells)}, such as row {wide.number}. {LAYOUTS}"
+            )
     return rows
 
 # %% ../../../nbs/files/readers/10_benchmarks.ipynb #275e37c0
@@ -185,12 +193,19 @@ def pairs_without_sizes(block: Block, reading: Reading) -> Times | None:
 
 # %% ../../../nbs/files/readers/10_benchmarks.ipynb #dc5e9080
 def _without_tail(rows: list[Row], n: int, m: int, reading: Reading) -> list[Row]:
-    """The rows without lone numbers, such as a best makespan, after a table that is complete."""
+    """The rows without what follows a complete table: lone numbers, or a part under its own heading."""
     for count, widths in ((n, (m, 2 * m)), (m, (n,))):
-        tail = rows[count:]
-        if tail and all(row.kinds == NUMBER for row in tail) and 1 < len(rows[count - 1].kinds) in widths:
-            reading.notes.append(f"Left out after the table: row {some(row.number for row in tail)}.")
-            return rows[:count]
+        table, tail = rows[:count], rows[count:]
+        if tail and 1 < len(table[-1].kinds) in widths:
+            headed = tail[0].kinds == TEXT and all(set(row.kinds) == {NUMBER} for row in table)
+            if headed and any(NUMBER in row.kinds for row in tail):
+                reading.notes.append(
+                    f"Left out after the table: {tail[0].text()[:40]!r}, from row {tail[0].number} on."
+                )
+                return table
+            if all(row.kinds == NUMBER for row in tail):
+                reading.notes.append(f"Left out after the table: row {some(row.number for row in tail)}.")
+                return table
     return rows
 
 

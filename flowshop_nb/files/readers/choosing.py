@@ -6,13 +6,14 @@
 __all__ = ['read_block', 'Candidate', 'candidates_of', 'shops_among']
 
 # %% ../../../nbs/files/readers/11_choosing.ipynb #64b2b087
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from .benchmarks import pairs_without_sizes, read_section, sections_of
 from .blocks import blocks_of
-from .cells import NUMBER, PLACEHOLDER, Reading
+from .cells import NUMBER, PLACEHOLDER, TEXT, Cell, Reading, text_of
 from .grids import Block, Grid, Times, check_limit, letters
 from .labels import corner_role, is_attribute, is_total, numbered_copies, series
 from .long import operation_fields, read_long
@@ -80,11 +81,26 @@ def _from_blocks(grid: Grid) -> list[Candidate]:
     return found
 
 
+def _figures(grid: Grid) -> Iterator[str]:
+    """The first text that starts with a digit, such as 60-90, from each row that has several."""
+    for row in grid.rows[:50]:
+        found = [k for k, cell in enumerate(row.cells) if re.match(r"[~<>≈]? ?\d", text_of(cell))]
+        texts = [k for k in found if row.kinds[k] == TEXT and not re.match(r"\d{4}-\d\d-", str(row.cells[k]))]
+        if len(found) > 1 and texts:
+            yield f"Row {row.number}, column {letters(texts[0])} holds {str(row.cells[texts[0]])[:40]!r}"
+
+
+def _refuse(figure: str, reading: Reading) -> Times:
+    raise InputError(f"{figure}, which is not a time. Give one number for each job and machine.")
+
+
 def candidates_of(grid: Grid, stem: str) -> list[Candidate]:
     """Every table of a grid, named after its sheet or file; or by its title or place, if there are several."""
     sections = sections_of(grid)
     found = [Candidate(section.name, grid, 3, partial(read_section, section, grid)) for section in sections]
     found = found or _from_blocks(grid)
+    if grid.name and not any(each.rank for each in found) and (figure := next(_figures(grid), "")):
+        found = [Candidate("", grid, 0.5, partial(_refuse, figure))]
     best = max((candidate.rank for candidate in found), default=0)
     alone = sum(candidate.rank == best for candidate in found) == 1
     for k, candidate in enumerate(found, 1):
@@ -95,6 +111,10 @@ def candidates_of(grid: Grid, stem: str) -> list[Candidate]:
     return found
 
 # %% ../../../nbs/files/readers/11_choosing.ipynb #ab1018ea
+def _headings(grid: Grid) -> list[Cell]:
+    return next((row.filled() for row in grid.rows[:20] if row.kinds.count(TEXT) > 2), [])
+
+
 def shops_among(candidates: Sequence[Candidate], notes: list[str]) -> tuple[list[Candidate], list[Candidate]]:
     """The candidates of the highest rank, and all the candidates. No two share a name."""
     if not candidates:
@@ -102,6 +122,18 @@ def shops_among(candidates: Sequence[Candidate], notes: list[str]) -> tuple[list
     names = numbered_copies([candidate.name for candidate in candidates], "shop", Reading())
     everything = [replace(candidate, name=name) for candidate, name in zip(candidates, names, strict=True)]
     best = max(candidate.rank for candidate in everything)
-    if lesser := [repr(candidate.name) for candidate in everything if 0 < candidate.rank < best]:
+    headings = [_headings(each.grid) for each in everything if each.rank == best and each.grid.name]
+    for each in everything:
+        if (
+            0 < each.rank < best
+            and each.name == each.grid.name
+            and (own := _headings(each.grid))
+            and own in headings
+        ):
+            each.rank = best
+    others = [each for each in everything if 0 < each.rank < best]
+    if sheets := [repr(each.name) for each in others if each.name == each.grid.name]:
+        notes.append(f"Left out other sheets: {some(sheets)}. To read one, pass its name as sheet=.")
+    if lesser := [repr(each.name) for each in others if each.name != each.grid.name]:
         notes.append(f"Left out other tables: {some(lesser)}. To read one, pass its name as instance=.")
     return [candidate for candidate in everything if candidate.rank == best], everything

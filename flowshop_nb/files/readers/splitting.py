@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from .cells import NUMBER, TEXT, Cell, kind, trimmed
-from .grids import LIMITS, Grid, Row, check_limit, filled_rows
+from .grids import Grid, Row, check_limit, filled_rows
 from .labels import role
 from ...shop.errors import InputError, some
 
@@ -158,18 +158,11 @@ def _mend(rows: list[Row], separator: str) -> None:
             _rewrite(row, [str(row.cells[0])[:-1].strip(), *row.cells[1:]])
 
 # %% ../../../nbs/files/readers/05_splitting.ipynb #12cf8569
-def _check_size(text: str, separator: str, lines: Sequence[tuple[int, str]]) -> None:
+def _check_size(text: str, separator: str) -> None:
     spaced, cells = not separator.strip(" "), 0
     for piece in (text[start : start + 2**20] for start in range(0, len(text), 2**20)):
         cells += len(piece.split()) if spaced else piece.count(separator) + piece.count("\n")
         check_limit(cells, "cells")
-    if cells > LIMITS["operations"] and lines:
-        top = [cell for _, line in lines[:20] for cell in _split(line[:2000], separator)[:20]]
-        middle = _split(lines[len(lines) // 2][1][:2000], separator)
-        if len(middle) > 20 or "machines" not in map(role, top):  # not a row per operation
-            numbers = cells if spaced else sum(text.count(digit + separator) for digit in "0123456789")
-            in_pairs = middle[0:6:2] in (["0", "1", "2"], ["1", "2", "3"])
-            check_limit((numbers - 3 * len(lines)) // (2 if in_pairs else 1) // 5 * 4, "operations")
 
 
 def grid_of_text(text: str) -> Grid:
@@ -180,7 +173,7 @@ def grid_of_text(text: str) -> Grid:
         lines = lines[1:]
     try:
         grid.separator = stated[1] if stated else _separator([line for _, line in lines])
-        _check_size(text, grid.separator, lines)
+        _check_size(text, grid.separator)
         grid.rows = filled_rows((number, _tidied(cells)) for number, cells in _records(lines, grid.separator))
     except csv.Error as error:
         raise InputError(

@@ -62,7 +62,7 @@ def _write_json(plan: Schedule, file: BinaryIO, start: Start | None) -> None:
 def _write_chart(kind: str, plan: Schedule, file: BinaryIO, start: Start | None) -> None:
     from flowshop_nb.charts.gantt import gantt_figure
 
-    gantt_figure(plan, **({} if start is None else {"start": start})).savefig(file, format=kind, dpi=200)
+    gantt_figure(plan, start=start).savefig(file, format=kind, dpi=200)
 
 
 _WRITERS: dict[str, Callable[[Schedule, BinaryIO, Start | None], None]] = {

@@ -6,17 +6,21 @@
 __all__ = ['write_csv', 'write_xlsx']
 
 # %% ../../nbs/files/03_timetables.ipynb #7ebe9940
-import re
-from collections.abc import Sequence
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from ..shop.clock import Start
+import numpy as np
+from .worksheets import Sheet, looks_like_formula, write_sheets
+
+from ..shop.clock import Start, timestamps
 from ..shop.errors import InputError
 from ..shop.schedules import Schedule
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # %% ../../nbs/files/03_timetables.ipynb #8fd21d44
 def _no_formula(name: str) -> str:
-    return f"'{name}" if re.match(r"\s*[=+\-@]|[\t\r\n]", name) else name
+    return f"'{name}" if looks_like_formula(name) else name
 
 
 def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
@@ -27,69 +31,66 @@ def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> Non
     file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 # %% ../../nbs/files/03_timetables.ipynb #8807475e
-_NEEDS_A_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+def _rows(frame: "pd.DataFrame", unit: str) -> list[tuple[object, ...]]:
+    """A header and the rows below it, with the unit last if it is known."""
+    frame = frame.assign(unit=unit) if unit else frame
+    columns = [
+        column.dt.tz_localize(None).to_numpy("datetime64[us]") if column.dtype.kind == "M" else column
+        for _, column in frame.items()
+    ]
+    return [tuple(frame), *zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _cell(sheet: Any, value: object) -> Any:
-    """A number as it is, and text as a cell that stays text, even when someone edits it."""
-    from openpyxl.cell import WriteOnlyCell
+def _date_format(timetable: "pd.DataFrame", unit: str) -> str:
+    clocks = [column.dt for _, column in timetable.items() if column.dtype.kind == "M"]
+    fractions = any(clock.microsecond.any() for clock in clocks)
+    if fractions and unit == "s":
+        return "yyyy-mm-dd hh:mm:ss.000"
+    return "yyyy-mm-dd hh:mm" + (":ss" if fractions or any(clock.second.any() for clock in clocks) else "")
 
-    if not isinstance(value, str):
-        return value
-    cell = WriteOnlyCell(sheet, _NEEDS_A_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", value))
-    cell.data_type = "s"
-    if _no_formula(value) != value:
-        cell.quotePrefix = True
-    return cell
+
+def _summary(plan: Schedule, start: Start | None) -> Sheet:
+    shop = plan.shop
+    facts: dict[str, object] = {"shop": shop.name, "rule": str(plan.rule), "makespan": plan.makespan}
+    facts |= {"unit": shop.unit, "jobs": shop.n_jobs, "machines": shop.n_machines}
+    if start is not None:
+        span = timestamps(shop, np.array([0, plan.makespan]), start)
+        facts["start"], facts["end"] = span.tz_localize(None).to_pydatetime()
+        facts["time zone"] = str(span.tz or "")
+    return Sheet("Summary", [("item", "value"), *(fact for fact in facts.items() if fact[1] != "")])
 
 # %% ../../nbs/files/03_timetables.ipynb #22dbbf10
-def _add_sheet(book: Any, title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> Any:
-    from openpyxl.styles import Font, PatternFill
-    from openpyxl.utils import get_column_letter
+def _machines(plan: Schedule, timetable: "pd.DataFrame") -> Sheet:
+    m, n = plan.shop.p.shape
+    lists = timetable.iloc[np.arange(m * n).reshape(n, m).T.ravel()].drop(columns="machine")
+    lists.insert(0, "machine", [name for name in plan.shop.machine_names for _ in range(n)])
+    lists.insert(1, "position", np.tile(np.arange(1, n + 1), m))
+    return Sheet("Machines", _rows(lists, plan.shop.unit), sections=range(1, m * n + 1, n))
 
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    for k, column in enumerate(zip(header, *rows, strict=True), start=1):
-        longest = max(len(str(value)) for value in column)
-        sheet.column_dimensions[get_column_letter(k)].width = min(longest + 5, 60)
-    cells = [_cell(sheet, name) for name in header]
-    for cell in cells:
-        cell.font, cell.fill = (
-            Font(name="Calibri", size=11, bold=True),
-            PatternFill("solid", fgColor="DDE8F5"),
-        )
-    sheet.append(cells)
-    for row in rows:
-        sheet.append([_cell(sheet, value) for value in row])
-    return sheet
 
-# %% ../../nbs/files/03_timetables.ipynb #958f2ca6
+def _sheets(plan: Schedule, timetable: "pd.DataFrame", start: Start | None) -> list[Sheet]:
+    unit, jobs = plan.shop.unit, plan.job_totals(start=start)
+    order = jobs[["job", "start", "end"]].copy()
+    order.insert(0, "position", range(1, len(order) + 1))
+    machines = _rows(plan.machine_totals(start=start), unit)
+    return [
+        Sheet("Timetable", _rows(timetable, unit), filtered=True),
+        Sheet("Order", _rows(order, unit)),
+        _machines(plan, timetable),
+        Sheet("Totals", [*machines, (), *_rows(jobs, unit)], headers=(0, len(machines) + 1)),
+        _summary(plan, start),
+    ]
+
+# %% ../../nbs/files/03_timetables.ipynb #329f3472
 _MAX_ROWS = 1_048_576  # of a worksheet
 
 
-def _job_rows(plan: Schedule) -> list[tuple[object, ...]]:
-    names, starts, ends = plan.shop.job_names, plan.start[0].tolist(), plan.end[-1].tolist()
-    return [(k, names[j], starts[j], ends[j]) for k, j in enumerate(plan.order, start=1)]
-
-
-def _summary_rows(plan: Schedule) -> list[tuple[object, ...]]:
-    shop = plan.shop
-    facts = [("rule", str(plan.rule)), ("makespan", plan.makespan)]
-    sizes = [("jobs", shop.n_jobs), ("machines", shop.n_machines)]
-    return [*([("shop", shop.name)] if shop.name else []), *facts, *sizes]
-
-
 def write_xlsx(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
-    from openpyxl import Workbook
-
-    if plan.shop.p.size >= _MAX_ROWS:
+    operations, totals = plan.shop.p.size, sum(plan.shop.p.shape) + 2
+    if (rows := max(operations, totals)) >= _MAX_ROWS:
         raise InputError(
-            f"A worksheet holds {_MAX_ROWS - 1:,} operations, and this schedule has {plan.shop.p.size:,}. "
+            f"A worksheet holds {_MAX_ROWS - 1:,} rows below its header, and this schedule needs {rows:,}. "
             "Save it as .csv or .json."
         )
-    frame, book = plan.to_frame(start=start), Workbook(write_only=True)
-    timetable = _add_sheet(book, "Timetable", list(frame), list(frame.itertuples(index=False, name=None)))
-    timetable.auto_filter.ref = f"A1:F{len(frame) + 1}"
-    _add_sheet(book, "Order", ["position", "job", "start", "end"], _job_rows(plan))
-    _add_sheet(book, "Summary", ["item", "value"], _summary_rows(plan))
-    book.save(file)
+    timetable = plan.to_frame(start=start)
+    write_sheets(_sheets(plan, timetable, start), file, _date_format(timetable, plan.shop.unit))

@@ -11,7 +11,6 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from .totals import totals_by_job, totals_by_machine
 
 from .checks import violations
 from .clock import Start, timestamps
@@ -20,6 +19,7 @@ from .errors import InputError, ScheduleError
 from .instances import Instance, Order, checked_order, exact_times, ticks_of
 from .rules import Rule, checked_rule, demands, starts_under
 from .times import MAX_TOTAL, Array, Time, show_time
+from .totals import totals_by_job, totals_by_machine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -179,10 +179,10 @@ class Schedule(ShownAsTable):
         if critical:
             from flowshop_nb.charts.critical_path import draw_critical_gantt
 
-            return draw_critical_gantt(self, ax, **({} if start is None else {"start": start}))
+            return draw_critical_gantt(self, ax, start=start)
         from flowshop_nb.charts.gantt import draw_gantt
 
-        return draw_gantt(self, ax, **({} if start is None else {"start": start}))
+        return draw_gantt(self, ax, start=start)
 
     def to_frame(self, *, start: Start | None = None) -> "pd.DataFrame":
         """A row per operation, in processing order: job, machine, start, end, duration, leave and, if known, unit.

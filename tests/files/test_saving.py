@@ -6,8 +6,10 @@ import json
 import os
 import stat
 import zipfile
+from datetime import datetime, timedelta
 from pathlib import Path
 from xml.etree import ElementTree
+from zoneinfo import ZoneInfo
 
 import matplotlib.pyplot as plt
 import openpyxl
@@ -19,8 +21,10 @@ from openpyxl.utils.escape import unescape
 import flowshop_nb as fs
 from strategies import mixed_rules, tables_with_orders
 
-# Never edit this file: it stands for those that users have saved.
+# Never edit these files: they stand for those that users have saved.
 VERSION_1 = Path(__file__).parents[1] / "data/schedule_v1.json"
+VERSION_2 = VERSION_1.with_name("schedule_v2.json")
+MONDAY = datetime(2027, 1, 4, 7)
 EXTENSIONS = [".csv", ".xlsx", ".json", ".png", ".svg", ".pdf"]
 FORMULAS = ["=1+1", "+1", "-A1", "@SUM(A1)", "\t=1", " =1"]
 AWKWARD = [*FORMULAS, "<b>", "$x$", r"$\bad{$", "#N/A", "007", "a\x00\x07b", 'a,"b"\r\nc', "_x0041_", "Crème"]
@@ -71,14 +75,82 @@ def test_csv_disarms_formulas_and_keeps_other_names(awkward, tmp_path):
     assert {row[1] for row in rows} == {"'=A1"}
 
 
-def test_the_workbook_has_a_timetable_an_order_and_a_summary(plan, tmp_path):
+def test_the_workbook_has_five_sheets(plan, tmp_path):
     plan.save(path := tmp_path / "plan.XlSx")
-    timetable, order, summary = openpyxl.load_workbook(path)
+    timetable, order, machines, totals, summary = openpyxl.load_workbook(path)
     assert list(timetable.values) == [tuple(HEADER), *ROWS]
     assert (timetable.freeze_panes, timetable.auto_filter.ref) == ("A2", "A1:F5")
     assert list(order.values)[1:] == [(1, "Rye", 0, 5), (2, "Bun", 1, 6)]
+    assert list(machines.values)[1:] == [
+        ("Mix", 1, "Rye", 0, 1, 1, 1),
+        ("Mix", 2, "Bun", 1, 3, 2, 5),
+        ("Bake", 1, "Rye", 1, 5, 4, 5),
+        ("Bake", 2, "Bun", 5, 6, 1, 6),
+    ]
+    assert [page_break.id for page_break in machines.row_breaks.brk] == [3]
+    assert [tuple(value for value in row if value is not None) for row in totals.values] == [
+        ("machine", "start", "end", "work", "blocked", "idle", "idle_between"),
+        ("Mix", 0, 5, 3, 2, 1, 0),
+        ("Bake", 1, 6, 5, 0, 1, 0),
+        (),
+        ("job", "start", "end", "work", "waiting"),
+        ("Rye", 0, 5, 5, 0),
+        ("Bun", 1, 6, 3, 2),
+    ]
     facts = {"shop": "Bakery", "rule": "blocking", "makespan": 6, "jobs": 2, "machines": 2}
     assert dict(list(summary.values)[1:]) == facts
+
+
+def in_unit(plan, unit):
+    shop = fs.Instance(plan.shop.p, plan.shop.job_names, plan.shop.machine_names, unit=unit)
+    return fs.schedule(shop, plan.rule, plan.order)
+
+
+def test_every_sheet_prints_one_page_wide_and_states_the_unit(plan, tmp_path):
+    in_unit(plan, "h").save(path := tmp_path / "plan.xlsx")
+    for sheet in openpyxl.load_workbook(path):
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 0)
+        assert sheet.print_title_rows == ("$5:$5" if sheet.title == "Totals" else "$1:$1")
+        assert {"unit", "h"} <= {value for row in sheet.values for value in row}
+
+
+@pytest.mark.parametrize("start", [MONDAY, datetime(1900, 1, 4), datetime(2027, 1, 4, 7, 0, 30)])
+def test_a_start_gives_date_cells(plan, tmp_path, start):
+    in_unit(plan, "min").save(path := tmp_path / "plan.xlsx", start=start)
+    book = openpyxl.load_workbook(path)
+    at = [start + timedelta(minutes=k) for k in range(7)]
+    dated = [(job, machine, at[a], at[b], p, at[c], "min") for job, machine, a, b, p, c in ROWS]
+    assert list(book["Timetable"].values) == [(*HEADER, "unit"), *dated]
+    for sheet in book:
+        formats = {cell.number_format for row in sheet for cell in row if cell.is_date}
+        assert formats == {"yyyy-mm-dd hh:mm:ss" if start.second else "yyyy-mm-dd hh:mm"}
+
+
+def test_a_time_zone_gives_the_clock_on_the_wall(plan, tmp_path):
+    start = datetime(2027, 3, 28, tzinfo=ZoneInfo("Europe/Warsaw"))  # the clocks go forward at 2:00
+    for name in ("plan.xlsx", "plan.csv"):
+        in_unit(plan, "h").save(tmp_path / name, start=start)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book["Timetable"]["D5"].value == datetime(2027, 3, 28, 7)
+    assert dict(book["Summary"].values)["time zone"] == "Europe/Warsaw"
+    assert csv_rows(tmp_path / "plan.csv", "ascii")[-1][3:5] == ["2027-03-28 07:00:00+02:00", "1"]
+
+
+@pytest.mark.parametrize("extension", [".csv", ".xlsx"])
+@pytest.mark.parametrize("start", [None, MONDAY, "2027-01-04 07:00+01:00"])
+@pytest.mark.filterwarnings("error")
+def test_a_timetable_reads_back_with_its_unit(tmp_path, extension, start):
+    shop = fs.Instance.from_jobs([[0.1, 1 / 7], [3, 0], [2, 30]], unit="h")
+    fs.schedule(shop, "blocking").save(path := tmp_path / f"plan{extension}", start=start)
+    assert (found := fs.read(path)) == shop and found.unit == "h"
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+def test_a_start_needs_a_unit(plan, tmp_path, extension):
+    with pytest.raises(fs.InputError, match="unit="):
+        plan.save(tmp_path / f"plan{extension}", start=MONDAY)
+    assert not os.listdir(tmp_path)
 
 
 def test_names_are_text_in_a_workbook(awkward, tmp_path):
@@ -93,7 +165,7 @@ def test_names_are_text_in_a_workbook(awkward, tmp_path):
 
 def test_a_schedule_too_long_for_a_worksheet_is_refused(plan, tmp_path, monkeypatch):
     monkeypatch.setattr("flowshop_nb.files.timetables._MAX_ROWS", 4)
-    with pytest.raises(fs.InputError, match=r"holds 3 operations.*\.csv"):
+    with pytest.raises(fs.InputError, match=r"holds 3 rows.*\.csv"):
         plan.save(tmp_path / "plan.xlsx")
     assert not os.listdir(tmp_path)
 
@@ -106,7 +178,8 @@ def test_charts_take_any_name_and_leave_no_figure_open(awkward, tmp_path, extens
     assert path.read_bytes().startswith(start)
     assert plt.get_fignums() == figures
     if extension == ".svg":
-        assert {"<b>", "$x$", "=1+1", "$y$"} <= set(ElementTree.parse(path).getroot().itertext())
+        words = " ".join(ElementTree.parse(path).getroot().itertext()).split()
+        assert {"<b>", "$x$", "=1+1", "$y$"} <= set(words)
 
 
 @st.composite
@@ -116,7 +189,8 @@ def schedules(draw):
     jobs, machines = (
         draw(st.lists(st.text(), min_size=size, max_size=size, unique=True)) for size in (len(p[0]), len(p))
     )
-    shop = fs.Instance([[time / unit for time in row] for row in p], jobs, machines, draw(st.text()))
+    times = [[time / unit for time in row] for row in p]
+    shop = fs.Instance(times, jobs, machines, draw(st.text()), unit=draw(st.sampled_from(["", "s", "d"])))
     rule = draw(st.sampled_from(fs.RULES) | mixed_rules(len(p)).map(lambda pair: pair[0]))
     start = fs.schedule(shop, rule, order).start + draw(st.sampled_from([0, 7, 0.1, -1]))
     return fs.Schedule(shop, rule, order, start)
@@ -126,13 +200,20 @@ def schedules(draw):
 def test_json_loads_back_whole(scratch, plan):
     plan.save(scratch)
     loaded = fs.load(scratch)
-    assert loaded == plan
+    assert loaded == plan and loaded.shop.unit == plan.shop.unit
     assert (loaded.shop.name, loaded.makespan) == (plan.shop.name, plan.makespan)
     assert (loaded.shop.p.dtype, loaded.start.dtype) == (plan.shop.p.dtype, plan.start.dtype)
 
 
-def test_version_1_still_loads():
-    plan = fs.load(VERSION_1)
+def test_json_does_not_store_a_start(scratch):
+    fs.load(VERSION_2).save(scratch, start=MONDAY)
+    assert json.loads(scratch.read_bytes()) == json.loads(VERSION_2.read_bytes())
+
+
+@pytest.mark.parametrize("sample, unit", [(VERSION_1, ""), (VERSION_2, "h")])
+def test_every_version_loads(sample, unit):
+    plan = fs.load(sample)
+    assert plan.shop.unit == unit
     assert plan.shop == fs.Instance.from_jobs(
         [[0.1, 0.2, 4], [3, 1, 2]], ["=1+1", "Rye"], ["Mix", "Bake", "Cool"]
     )
@@ -149,7 +230,9 @@ def edited(path, **changes):
 @pytest.mark.parametrize(
     "changes, message",
     [
-        ({"version": 2}, "version 2 .* Upgrade"),
+        ({"version": 3}, "version 3 .* Upgrade"),
+        ({"version": 2}, 'damaged: "unit" is missing'),
+        ({"version": 2, "unit": "weeks"}, "damaged: unit must be"),
         ({"version": True}, 'damaged: "version"'),
         ({"format": "other"}, "not a schedule"),
         ({"order": None}, 'damaged: "order" must be a list of whole numbers'),

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
@@ -36,11 +36,13 @@ def watched(p, order, start, links, modes):
     return np.array(machines), np.array(jobs)
 
 
+@pytest.mark.parametrize("name", [*fs.RULES, "mixed"])
+@settings(max_examples=30)
 @given(tables_with_orders(max_machines=4, max_jobs=4), st.sampled_from([1, 10, 3, 1000]), st.data())
-def test_totals_are_exact(case, scale, data):
+def test_totals_are_exact(name, case, scale, data):
     p, order = np.array(case[0]), case[1]
-    m, name = len(p), data.draw(st.sampled_from(fs.RULES))
-    rule, demands = data.draw(st.just((name, name)) | mixed_rules(m))
+    m = len(p)
+    rule, demands = data.draw(mixed_rules(m)) if name == "mixed" else (name, name)
     links, modes = ([name] * m, [name] * m) if rule == name else demands
     start = np.empty_like(p)
     start[:, order] = np.rint(oracle.starts(p[:, order].tolist(), demands))

@@ -9,7 +9,6 @@ __all__ = ['draw_critical_gantt']
 from typing import TYPE_CHECKING
 
 import numpy as np
-from .time_axis import tick_depth
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.legend import Legend
@@ -18,8 +17,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
 from .gantt import draw_gantt
+from .gantt_bars import bar_height, is_numbered
 from .networks import CRITICAL, NEGATIVE
 from .style import INK
+from .time_axis import tick_depth
 from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.times import Array
@@ -43,13 +44,12 @@ def _stretches(plan: "Schedule", net: Network) -> tuple[Array, Array, Array]:
     return signs, machines, times
 
 # %% ../../nbs/charts/04_critical_path.ipynb #e1feb148
-_EDGE = 0.38
 _DIRECTIONS = {+1: (INK, ">", "critical path"), -1: (NEGATIVE, "<", "backwards")}
 
 
-def _draw_path(ax: Axes, signs: Array, machines: Array, times: Array) -> None:
-    points = np.stack([times, np.repeat(machines[:, None] + _EDGE, 2, axis=1)], axis=2)
-    width = float(np.clip(100 / len(signs), 0.5, 1.5))
+def _draw_path(plan: "Schedule", ax: Axes, signs: Array, machines: Array, times: Array) -> None:
+    points = np.stack([times, np.repeat(machines[:, None] + bar_height(plan) / 2, 2, axis=1)], axis=2)
+    width = float(np.clip(100 / len(signs), 0.5, 0.8 if is_numbered(plan) else 1.5))
     band = [withStroke(linewidth=3.2 * width, foreground=CRITICAL)]
     ax.plot(*points.reshape(-1, 2).T, color=INK, lw=width, path_effects=band, zorder=4, gid="critical path")
     backwards = LineCollection(
@@ -59,7 +59,9 @@ def _draw_path(ax: Axes, signs: Array, machines: Array, times: Array) -> None:
     roomy = np.ptp(times, axis=1) > times.max() / 60
     for sign, (colour, marker, _) in _DIRECTIONS.items():
         x, y = points[roomy & (signs == sign)].mean(axis=1).T
-        ax.plot(x, y, marker, color=colour, ms=8, mec=CRITICAL, mew=0.8, zorder=6)
+        ax.plot(
+            x, y, marker, color=colour, ms=5.5 if is_numbered(plan) else 8, mec=CRITICAL, mew=0.8, zorder=6
+        )
 
 
 def _add_key(ax: Axes, signs: Array) -> None:
@@ -95,6 +97,8 @@ def draw_critical_gantt(
     """
     signs, machines, times = _stretches(plan, net or network(plan.shop, plan.rule, plan.order))
     ax = draw_gantt(plan, ax, start=start)
-    _draw_path(ax, signs, machines, times)
+    _draw_path(plan, ax, signs, machines, times)
     _add_key(ax, signs)
+    if start is not None:
+        ax.set_xlabel(ax.get_xlabel(), loc="left")  # the long label would run into the key
     return ax

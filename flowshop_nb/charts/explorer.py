@@ -42,20 +42,25 @@ def explorer_figure(
         If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
     """
     from flowshop_nb.charts.critical_path import draw_critical_gantt
-    from flowshop_nb.charts.gantt import chart_height
+    from flowshop_nb.charts.gantt import chart_height, chart_size
+    from flowshop_nb.charts.gantt_bars import is_numbered
+    from flowshop_nb.charts.gantt_legends import add_legend
     from flowshop_nb.charts.networks import draw_network, network_height
     from flowshop_nb.charts.style import new_figure
 
     plan = schedule(shop, rule, order)
     net = network(shop, plan.rule, plan.order)
     heights = [max(chart_height(plan), 0.18 * min(shop.n_jobs + 1, 11)) + 0.85, network_height(net)]
-    figure = new_figure(8, sum(heights), tracked=False)
+    width = 8.0
+    if is_numbered(plan):
+        width, heights[0] = chart_size(plan)
+    figure = new_figure(width, sum(heights), tracked=False)
     above, below = (
         part.add_subplot() for part in figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     )
     first = max(0, min(around - _WINDOW // 2, shop.n_jobs - _WINDOW))
     shown = range(shop.n_jobs)[first : first + _WINDOW]
-    draw_critical_gantt(plan, above, net)
+    add_legend(draw_critical_gantt(plan, above, net), [plan], has_room=True)
     begin, end = plan.start[0, plan.order[shown[0]]], plan.end[-1, plan.order[shown[-1]]]
     if shop.n_jobs > _MAX_WHOLE_GANTT and end > begin:
         above.set_xlim(begin, end)

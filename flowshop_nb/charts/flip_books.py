@@ -13,10 +13,12 @@ from dataclasses import dataclass
 from html import escape
 
 import numpy as np
+from .gantt_bars import is_numbered
+from .gantt_legends import add_legend
 from PIL import Image
 
 from .critical_path import draw_critical_gantt
-from .gantt import chart_height, draw_gantt
+from .gantt import chart_height, chart_size, draw_gantt
 from .style import new_figure
 from ..shop.errors import InputError
 from ..shop.instances import Instance, with_times
@@ -30,15 +32,20 @@ def _chart(plan: Schedule, net: Network | None, horizon: float) -> bytes:
     """A PNG of the schedule and its critical path, with room for times up to `horizon`."""
     height = chart_height(plan) + 0.55
     margin = 0.2 + 0.08 * min(max(map(len, plan.shop.machine_names)), 20)
-    figure = new_figure(5, height, tracked=False)
+    size = chart_size(plan) if is_numbered(plan) else (5, height)
+    figure = new_figure(*size, tracked=False)
     ax = figure.add_subplot()
     ax = draw_critical_gantt(plan, ax, net) if net else draw_gantt(plan, ax)
+    label = ax.get_xlabel()
     ax.set(title="", xlabel="", xlim=(-0.015 * horizon, 1.015 * horizon))
-    ax.set_xlabel("time", loc="left", fontsize=9)
-    if legend := ax.get_legend():
-        legend.remove()  # the bars carry the names
-    figure.set_layout_engine("none")
-    ax.set_position((margin / 5, 0.5 / height, 0.98 - margin / 5, 0.98 - 0.5 / height))
+    ax.set_xlabel(label, loc="left", fontsize=9)
+    if is_numbered(plan):
+        add_legend(ax, [plan], has_room=True)
+    else:
+        if legend := ax.get_legend():
+            legend.remove()  # the bars carry the names
+        figure.set_layout_engine("none")
+        ax.set_position((margin / 5, 0.5 / height, 0.98 - margin / 5, 0.98 - 0.5 / height))
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=180, facecolor="white")
     Image.open(full).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(small, "png", optimize=True)

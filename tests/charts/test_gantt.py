@@ -66,12 +66,12 @@ def test_bars_and_hatching_match_the_oracle(case, rule):
     s, expected = oracle.starts(p, rule, order), {"work": set(), "blocked": set(), "held": set()}
     for i in range(len(p)):
         for k, j in enumerate(order):
-            end = s[i][k] + p[i][j]
-            expected["work"].add((i, j % 10, s[i][k], end))
+            end, colour = s[i][k] + p[i][j], (k if len(order) > 10 else j) % 10
+            expected["work"].add((i, colour, s[i][k], end))
             if rule == "blocking" and i + 1 < len(p):
-                expected["blocked"].add((i, j % 10, end, s[i + 1][k]))
+                expected["blocked"].add((i, colour, end, s[i + 1][k]))
             if rule == "busy" and k + 1 < len(order):
-                expected["held"].add((i, j % 10, end, s[i][k + 1]))
+                expected["held"].add((i, colour, end, s[i][k + 1]))
     ax = gantt_figure(fs.schedule(fs.Instance(p), rule, order)).axes[0]
     for kind, spans in expected.items():
         assert bars(ax, kind) == {span for span in spans if span[3] > span[2]}

@@ -10,9 +10,8 @@ import io
 import os
 from pathlib import Path
 
-from .outputs import obstacle
-
 import flowshop_nb as fs
+from .outputs import obstacle
 
 # %% ../../nbs/cli/06_template.ipynb #25f6f831
 _TITLE = "My shop"
@@ -37,7 +36,7 @@ def _workbook() -> bytes:
 
     book, content = Workbook(), io.BytesIO()
     sheet = book.worksheets[0]
-    sheet.title = "Times"
+    sheet.title = _TITLE  # a sheet's name becomes the shop's, and heads its charts
     for row in ([_TITLE], *([hint] for hint in _HINTS), [], *_TABLE):
         sheet.append(row)
     top = sheet.max_row - len(_TABLE) + 1

@@ -19,11 +19,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
 
-from .outputs import check_outputs
-
 import flowshop_nb as fs
 from .messages import explained, reworded, show, tell
 from .options import order_of, parser, rule_of, shop_of
+from .outputs import check_outputs
 from .reports import as_json, as_text
 from .template import write_template
 

@@ -35,8 +35,7 @@ def _excess(larger: float, smaller: float) -> float:
 
 
 def _gap(result: fs.Solution) -> float:
-    headline = repr(result).partition("\n")[0]
-    return 0.0 if "up to rounding" in headline else result.gap
+    return 0.0 if result.optimal_up_to_rounding else result.gap
 
 
 def _percent(share: float) -> str:

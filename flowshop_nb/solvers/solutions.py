@@ -80,9 +80,15 @@ class Solution:
         """Whether it is proven that no order is better.
 
         Times with endless decimals, such as random floats, are rounded for the search, which leaves a tiny gap.
-        This is then False, and the summary says "optimal up to rounding".
+        This is then False, and `optimal_up_to_rounding` is True.
         """
         return self.lower_bound >= self.makespan
+
+    @property
+    def optimal_up_to_rounding(self) -> bool:
+        """Whether the order is optimal, or its gap is no more than rounding the times can leave."""
+        ticks = ticks_of(self.schedule.shop)
+        return self.makespan - self.lower_bound <= (0 if ticks.exact else ticks.time(4 * ticks.p.size))
 
     @property
     def gap(self) -> float:
@@ -117,8 +123,7 @@ def _quality(best: Solution) -> str:
     shop = best.schedule.shop
     if best.optimal:
         return "optimal"
-    ticks = ticks_of(shop)
-    if not ticks.exact and best.makespan - best.lower_bound <= ticks.time(4 * shop.p.size):
+    if best.optimal_up_to_rounding:
         return "optimal up to rounding"
     return f"gap {100 * best.gap:.2g}%, lower bound {show_time(best.lower_bound, shop.unit)}"
 

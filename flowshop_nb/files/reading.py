@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from .disk import checked_path
-from .readers.cells import Reading
+from .readers.cells import UNIT_NAMES, Reading
 from .readers.choosing import Candidate, candidates_of, read_block, shops_among
 from .readers.frames import block_of_frame
 from .readers.grids import Times
@@ -24,7 +24,7 @@ from .readers.workbooks import grids_of, picked
 from ..shop.display import counted
 from ..shop.errors import InputError, some
 from ..shop.instances import Instance, note_origin
-from ..shop.times import is_list
+from ..shop.times import checked_unit, is_list
 
 # %% ../../nbs/files/01_reading.ipynb #df31250d
 class ReadWarning(UserWarning):
@@ -44,7 +44,14 @@ def _warn(notes: Iterable[str], stacklevel: int = 3) -> None:
         warnings.warn(note, ReadWarning, stacklevel=stacklevel)
 
 # %% ../../nbs/files/01_reading.ipynb #49aede73
-def _checked_reading(rows: object, columns: Iterable[object] | None, decimal: object = None) -> Reading:
+def _checked_reading(
+    rows: object,
+    columns: Iterable[object] | None,
+    decimal: object,
+    unit: object,
+    quantity: object,
+    repeat: object,
+) -> Reading:
     if rows is not None and not (isinstance(rows, str) and rows.lower() in ("jobs", "machines")):
         raise InputError(f'rows must be "jobs" or "machines", not {rows!r}.')
     if decimal is not None and not (isinstance(decimal, str) and decimal in (".", ",")):
@@ -54,21 +61,46 @@ def _checked_reading(rows: object, columns: Iterable[object] | None, decimal: ob
         raise InputError(
             f'columns must list the machines once each, such as ["Mix", "Bake"], not {names or columns!r}.'
         )
-    return Reading(rows and rows.lower(), names or None, decimal)
+    reading = Reading(
+        rows and rows.lower(), names or None, decimal, unit=checked_unit("" if unit is None else unit)
+    )
+    for argument, heading in (("quantity", quantity), ("repeat", repeat)):
+        if heading is not None and not (isinstance(heading, str) and heading.strip()):
+            raise InputError(f'{argument} must be the heading of a column, such as "Qty", not {heading!r}.')
+        setattr(reading, argument, heading and heading.strip())
+    if reading.quantity and reading.quantity == reading.repeat:
+        raise InputError("quantity= and repeat= name the same column, which would count it twice.")
+    return reading
 
 # %% ../../nbs/files/01_reading.ipynb #03925c2c
-def _shop(read_times: Callable[[Reading], Times], reading: Reading, name: str) -> Instance:
-    times = read_times(reading)
-    shop = Instance.from_jobs(times.by_job, times.job_names, times.machine_names, name)
+def _origin(shop: Instance, layout: str, sheet: str, reading: Reading) -> str:
     size = f"{counted(shop.n_jobs, 'job')} on {counted(shop.n_machines, 'machine')}"
-    note_origin(shop, f"{size}, {times.layout}" + (f", times in {reading.unit}" if reading.unit else ""))
+    unit = f"times in {UNIT_NAMES[shop.unit]}" if shop.unit else "no unit stated"
+    details = {
+        "sheet": sheet,
+        "machines": some(shop.machine_names, 12),
+        "multiplied by": reading.quantity,
+        "repeated by": reading.repeat,
+        "left out": some(reading.left_out, 12),
+    }
+    parts = [f"{size}, {layout}, {unit}", *(f"{what}: {text}" for what, text in details.items() if text)]
+    return " ".join("; ".join(parts).split())
+
+
+def _shop(read_times: Callable[[Reading], Times], reading: Reading, name: str, sheet: str = "") -> Instance:
+    times = read_times(reading)
+    if (reading.quantity or reading.repeat) and not reading.counted:
+        raise InputError("Its layout has no headings for quantity= or repeat= to name.")
+    shop = Instance.from_jobs(times.by_job, times.job_names, times.machine_names, name, unit=reading.unit)
+    note_origin(shop, _origin(shop, times.layout, sheet, reading))
     return shop
 
 
 def _read_candidate(candidate: Candidate, options: Reading, notes: list[str], label: str) -> Instance:
-    reading = replace(options, separator=candidate.grid.separator, notes=list(candidate.grid.notes))
+    grid = candidate.grid
+    reading = replace(options, separator=grid.separator, notes=list(grid.notes), left_out=[])
     with _prefixed(label):
-        shop = _shop(candidate.read, reading, candidate.name)
+        shop = _shop(candidate.read, reading, candidate.name, grid.name)
     notes += [label + note for note in reading.notes]
     return shop
 
@@ -105,8 +137,11 @@ def read(
     columns: Iterable[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    unit: str | None = None,
+    quantity: str | None = None,
+    repeat: str | None = None,
 ) -> Instance:
-    """Read a shop from CSV, TSV, plain text, an .xlsx workbook or a benchmark file, whatever its extension.
+    """Read a shop from CSV, TSV, plain text, a workbook or a benchmark file, whatever its extension.
 
     The shop's `origin` says how it was read. Every guess, and everything left out, is a `ReadWarning`.
 
@@ -126,6 +161,13 @@ def read(
         Of a text file, such as "cp1250". Default: detected.
     decimal
         "." or ",": the decimal mark, for numbers such as 1,200 that could be read both ways.
+    unit
+        "s", "min", "h" or "d": the unit of the result. Numbers without a unit are taken to be in it.
+        Default: the smallest unit that the table states, if any.
+    quantity
+        The heading of a column of quantities. The times are per piece, and are multiplied by it.
+    repeat
+        The heading of a column of whole numbers. Each row stands for that many separate jobs.
 
     Raises
     ------
@@ -135,7 +177,7 @@ def read(
     """
     source, options, notes = (
         checked_path(path, "plan.xlsx"),
-        _checked_reading(rows, columns, decimal),
+        _checked_reading(rows, columns, decimal, unit, quantity, repeat),
         list[str](),
     )
     with _prefixed(f"Cannot read {source}. "):
@@ -156,12 +198,15 @@ def read_all(
     columns: Iterable[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    unit: str | None = None,
+    quantity: str | None = None,
+    repeat: str | None = None,
 ) -> dict[str, Instance]:
     """Every shop in a file, by name, in the file's order.
 
     Parameters
     ----------
-    path, rows, sheet, columns, encoding, decimal
+    path, rows, sheet, columns, encoding, decimal, unit, quantity, repeat
         As for `read`. They apply to every shop.
 
     Raises
@@ -171,7 +216,7 @@ def read_all(
     """
     source, options, notes = (
         checked_path(path, "plan.xlsx"),
-        _checked_reading(rows, columns, decimal),
+        _checked_reading(rows, columns, decimal, unit, quantity, repeat),
         list[str](),
     )
     with _prefixed(f"Cannot read {source}. "):
@@ -184,8 +229,15 @@ def read_all(
     return shops
 
 
-def shop_from_frame(frame: Any, rows: str | None, columns: Iterable[object] | None) -> Instance:
-    reading = _checked_reading(rows, columns)
+def shop_from_frame(
+    frame: Any,
+    rows: str | None,
+    columns: Iterable[object] | None,
+    unit: str | None,
+    quantity: str | None,
+    repeat: str | None,
+) -> Instance:
+    reading = _checked_reading(rows, columns, None, unit, quantity, repeat)
     with _prefixed("Cannot read the frame. "):
         shop = _shop(partial(read_block, block_of_frame(frame)), reading, "")
     _warn(reading.notes, stacklevel=4)

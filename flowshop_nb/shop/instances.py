@@ -128,7 +128,13 @@ class Instance(ShownAsTable):
 
     @staticmethod
     def from_frame(
-        frame: Any, rows: str | None = None, columns: Iterable[object] | None = None
+        frame: Any,
+        rows: str | None = None,
+        columns: Iterable[object] | None = None,
+        *,
+        unit: str | None = None,
+        quantity: str | None = None,
+        repeat: str | None = None,
     ) -> "Instance":
         """A shop from a pandas DataFrame, which is understood as `read` understands a table in a file.
 
@@ -140,6 +146,8 @@ class Instance(ShownAsTable):
             "jobs" or "machines". Default: what the labels say, or else jobs, with a `ReadWarning`.
         columns
             The machines by name, in the order in which jobs visit them.
+        unit, quantity, repeat
+            As for `read`.
 
         Raises
         ------
@@ -148,7 +156,7 @@ class Instance(ShownAsTable):
         """
         from flowshop_nb.files.reading import shop_from_frame
 
-        return shop_from_frame(frame, rows, columns)
+        return shop_from_frame(frame, rows, columns, unit, quantity, repeat)
 
     @property
     def p(self) -> Array:
@@ -187,7 +195,10 @@ class Instance(ShownAsTable):
 
     @property
     def origin(self) -> str:
-        """How the shop was read, such as "5 jobs on 3 machines, jobs in rows". Empty if it was not read."""
+        """How the shop was read, in one line: its size, layout, unit, sheet and machines, and what was left out.
+
+        Empty if it was not read.
+        """
         return self._origin
 
     @cached_property

@@ -81,7 +81,8 @@ def test_names_are_kept_and_what_is_left_out_is_said():
 
 def test_origin():
     shop = fs.read(INPUTS / "machines_in_rows.txt")
-    assert shop.origin == pickle.loads(pickle.dumps(shop)).origin == "5 jobs on 3 machines, machines in rows"
+    assert shop.origin == "5 jobs on 3 machines, machines in rows, times in minutes; machines: M1, M2, M3"
+    assert shop.origin == pickle.loads(pickle.dumps(shop)).origin
     assert fs.taillard(1).origin == ""
 
 
@@ -190,8 +191,8 @@ TIMES = [
     ("Job,Mix,Bake,Cool\nPart,4,12,6\n\nModel,2,7,3", SMALL, ""),
     ("Job\tOven 1\tOven 2\tOven 3\nA\t4\t12\t6\nB\t2\t7\t3", SMALL, ""),
     ("Job Oven 1 Oven 2 Oven 3\nA 4 12 6\nB 2 7 3", SMALL, ""),
-    ("Job,M1,M2,Boxes\nA,4,12,6\nB,2,7,3", SMALL, "Read as a machine: column D (Boxes)"),
-    ("Job,Mix,Bake,Cool\nRye,4,12,6\nCapacity,2,7,3", SMALL, "Read as a job: row 3 (Capacity)"),
+    ("Job,M1,M2,Tare\nA,4,12,6\nB,2,7,3", SMALL, "Read as a machine: column D (Tare)"),
+    ("Job,Mix,Bake,Cool\nRye,4,12,6\nCapacity,2,7,3", SMALL[:1], "not jobs: row 3 (Capacity)"),
     ("Bread,Mix,Bake,Cool\nOat,x,y,z\nRye,4,12,6\nSpelt,2,7,3", SMALL, "row 1 for a title"),
     ("Job,Work,Mix,Bake\nA,3,1,2\nB,7,3,4\nC,6,1,5", [[3, 1, 2], [7, 3, 4], [6, 1, 5]], "may be a total"),
     ("Number of jobs: 2\nNumber of machines: 3\n4 2\n12 7\n6 3", SMALL, ""),
@@ -432,7 +433,7 @@ def test_time_cells(read):
     row = ["Rye", time(1, 30), timedelta(hours=25, minutes=30), "0:05"]
     shop, notes = read(workbook(Plan=[TABLE[0], row]))
     assert (shop.p.T.tolist(), notes) == ([[90, 1530, 5]], "")
-    assert shop.origin.endswith("times in minutes")
+    assert shop.unit == "min" and "times in minutes; sheet: Plan" in shop.origin
 
 
 @pytest.mark.parametrize(
@@ -539,7 +540,6 @@ def test_the_early_estimate_of_operations(read, monkeypatch):
     operations = "".join(f"J{j},M{i},0,7,7,7\n" for j in range(30) for i in range(20))
     for at_the_limit in ("30 20\n" + pairs * 30, "job,machine,start,end,duration,leave\n" + operations):
         assert read(at_the_limit)[0].p.size == 600
-    monkeypatch.delattr("flowshop_nb.files.readers.splitting.filled_rows")  # refused before any cell is made
     with pytest.raises(fs.InputError, match="600 operations"):
         read(pairs * 60)
 

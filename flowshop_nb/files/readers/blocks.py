@@ -10,9 +10,20 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from .cells import EMPTY, NUMBER, PLACEHOLDER, TEXT, text_of, unit_named
+from .cells import EMPTY, NUMBER, PLACEHOLDER, TEXT, text_of
 from .grids import Block, Grid, Row, letters
-from .labels import corner_role, counts_up, is_total, role, series
+from flowshop_nb.files.readers.labels import (
+    cell_unit,
+    corner_role,
+    counts_up,
+    is_attribute,
+    is_measure,
+    is_total,
+    machine_of,
+    role,
+    series,
+    split_unit,
+)
 from ...shop.errors import some
 
 # %% ../../../nbs/files/readers/07_blocks.ipynb #26f28407
@@ -50,8 +61,17 @@ def _rows_in(rows: Sequence[Row], strip: Sequence[int]) -> Iterator[Row]:
         gap = not part.kinds.strip()
 
 # %% ../../../nbs/files/readers/07_blocks.ipynb #1bd0e755
+def _is_units(row: Row) -> bool:
+    texts = [str(cell) for cell, kind in zip(row.cells[1:], row.kinds[1:], strict=True) if kind == TEXT]
+    return any(map(cell_unit, texts)) and 2 * sum(map(_is_unit, texts)) > len(texts)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(cell_unit(text)) or (" " not in text and is_measure(f"({text.strip('[]()')})"))
+
+
 def _has_values(row: Row) -> bool:
-    return NUMBER in row.kinds or PLACEHOLDER in row.kinds[1:]
+    return NUMBER in row.kinds or (PLACEHOLDER in row.kinds[1:] and not _is_units(row))
 
 
 def _is_header(row: Row, below: Row | None) -> bool:
@@ -145,18 +165,13 @@ def _settled(band: _Band) -> _Band:
     rest = band.above[at:]
     if (
         rest
-        and not (len(rest) == 1 and _is_units(rest[0]))
+        and not all(_is_units(row) or row.cells[0] in ("", band.above[at - 1].cells[0]) for row in rest)
         and not any(series(list(map(text_of, row.cells))) for row in rest)
     ):
         notes, jobs = [row for row in rest if _is_remark(row)], [row for row in rest if not _is_remark(row)]
         if labelled or not any(row.after_gap for row in band.body[:1] + rest):
             return _Band(band.above[:at], jobs + band.body, band.aside + notes)
     return band
-
-
-def _is_units(row: Row) -> bool:
-    units = [text_of(cell).strip("[]().") for cell in row.cells[1:] if cell != ""]
-    return bool(units) and 2 * sum(bool(unit_named(unit)) for unit in units) > len(units)
 
 
 def _bands(rows: Sequence[Row]) -> list[_Band]:
@@ -180,20 +195,28 @@ def _bands(rows: Sequence[Row]) -> list[_Band]:
     return [_settled(band) for band in bands if band.body]
 
 # %% ../../../nbs/files/readers/07_blocks.ipynb #802a7759
-def _header(above: list[Row], body: list[Row]) -> list[str]:
-    """Take the header off the end of `above`."""
+def _header(above: list[Row]) -> tuple[list[str], list[str]]:
+    """Take the header off the end of `above`. Returns the headings and their banners."""
     last = above.pop()
     lower = [" ".join(text_of(cell).split()) for cell in last.cells]
-    if not above or (_is_lone_text(above[-1]) and not role(above[-1].text())):
-        return lower
-    pairs = list(zip(map(text_of, above[-1].cells), lower, strict=True))
-    if _is_units(last) and not _is_lone_text(above[-1]):
-        above.pop()
-        return [
-            f"{name} ({own.strip('[]().')})" if unit_named(own.strip("[]().")) else name
-            for name, own in pairs
-        ]
-    return [own or (name if k == 0 or is_total(name) else "") for k, (name, own) in enumerate(pairs)]
+    if above and _is_units(last) and not _is_lone_text(above[-1]):
+        names, banners = _header(above)
+        units = [f" ({own.strip('[]().')})" if k and _is_unit(own) else "" for k, own in enumerate(lower)]
+        return [name + unit for name, unit in zip(names, units, strict=True)], banners
+    upper = list(map(text_of, above[-1].cells)) if above else []
+    if not upper or (upper[0] and lower[0] not in ("", upper[0]) and not corner_role(upper[0])):
+        return lower, []
+    if _is_lone_text(above[-1]) and upper[0] and not role(upper[0]):
+        return lower, []
+    names, banners, banner = [lower[0] or upper[0]], [""], ""
+    for over, own in zip(upper[1:], lower[1:], strict=True):
+        stands_alone = over and own in ("", over)
+        banner = "" if stands_alone or last.after_gap else over or banner
+        is_part = not machine_of(own) or not machine_of(banner) or is_attribute(own)
+        joined = own and lower.count(own) > 1 and is_part and split_unit(banner)[0]
+        names.append(over if stands_alone else f"{joined} {own}" if joined else own)
+        banners.append(banner)
+    return names, banners
 
 
 def _cornered(header: list[str], body: Sequence[Row], spaced: bool) -> list[str]:
@@ -276,10 +299,18 @@ def _block(band: _Band, strip: Sequence[int], grid: Grid, sized: bool) -> Block:
     bare_and_sized = sized and first.kinds[0] == NUMBER
     notes = _take_numeric_header(band) if banner or not (band.has_header() or bare_and_sized) else []
     headed = band.has_header() or len(band.above) > count
-    header = _cornered(_header(band.above, band.body), band.body, grid.separator.isspace()) if headed else []
+    header, banners = _header(band.above) if headed else ([], [])
+    header = _cornered(header, band.body, grid.separator.isspace()) if headed else []
     notes += _doubts(band, header, columns, sized, grid.separator)
     return Block(
-        header, band.body, columns, titles[: len(titles) - headed + (len(band.above) == count)], notes
+        header,
+        band.body,
+        columns,
+        titles[: len(titles) - headed + (len(band.above) == count)],
+        notes,
+        None,
+        banners,
+        band.aside,
     )
 
 

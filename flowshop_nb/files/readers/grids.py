@@ -85,6 +85,8 @@ class Block:
     titles: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     size: tuple[int, int] | None = None  # from a line of sizes above it
+    banners: list[str] = field(default_factory=list)  # the text that spans each heading, if any
+    remarks: list[Row] = field(default_factory=list)  # text below or among the rows
 
     @cached_property
     def kinds(self) -> list[str]:

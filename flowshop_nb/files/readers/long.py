@@ -8,25 +8,35 @@ __all__ = ['Fields', 'operation_fields', 'read_long']
 # %% ../../../nbs/files/readers/09_long.ipynb #70508d75
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
 
 import numpy as np
 
-from .cells import NUMBER, TEXT, UNCOMPUTED, Reading, text_of, times_of, unit_named
+from .cells import DATE, NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
+from .counts import count_columns, counts_of, multiplied, repeated, tidied
+from .evidence import note_quantity
 from .grids import Block, Times, check_limit
 from flowshop_nb.files.readers.labels import (
     MACHINE,
+    RUN,
     STEP,
-    any_of,
+    TIME,
+    cell_unit,
     counts_up,
     heading_unit,
     is_attribute,
+    is_setup,
     is_total,
     key,
+    machine_of,
     numbered_copies,
     role,
     series,
+    split_unit,
+    stated_unit,
 )
 from .wide import chosen
 from ...shop.errors import InputError, some
@@ -44,18 +54,21 @@ class Fields:
     start: int | None = None
     end: int | None = None
     unit: int | None = None
+    setup: int | None = None
     guessed: bool = False
 
 
-_UNIT = any_of("s sec seconds min mins minutes minuten h hrs hours stunden days")
-_TIME = any_of(
-    "time times duration dur dauer zeit bearbeitungszeit durée temps tiempo duración tempo durata czas время"
-)
+def _find(block: Block, pattern: str, moments: bool = False) -> int | None:
+    names = (key(split_unit(heading)[0]) or key(heading) for heading in block.header)
+    found = (k for k, name in enumerate(names) if re.fullmatch(pattern, name))
+    return next(
+        (k for k in found if not moments or set(block.kinds[k]) == {NUMBER} or _is_dated(block, k)), None
+    )
 
 
-def _find(block: Block, pattern: str, numeric: bool = False) -> int | None:
-    found = (k for k, heading in enumerate(block.header) if re.fullmatch(pattern, key(heading)))
-    return next((k for k in found if not numeric or set(block.kinds[k]) == {NUMBER}), None)
+def _is_dated(block: Block, k: int) -> bool:
+    first = text_of(block.rows[0].cells[k])
+    return first[4:5] == "-" and bool(DATE.fullmatch(first))
 
 
 def _repeats(block: Block, k: int) -> bool:
@@ -70,9 +83,11 @@ def _by_headings(block: Block) -> Fields | None:
     machine = max(
         machines, key=lambda k: (bool(re.search(MACHINE, key(block.header[k]))), TEXT in block.kinds[k])
     )
-    time = _find(
-        block, f"(?:processing|process|proc|run|cycle|operation|op)?{_TIME}(?:in)?{_UNIT}?|{_UNIT}|pt?|pij"
-    )
+    time = _find(block, f"(?:{RUN}|proc|operation|op)?{TIME}|run|pt?|pij")
+    if time is None:
+        time = next(
+            (k for k, text in enumerate(block.header) if text and not split_unit(text.lower())[0]), None
+        )
     start, end = _find(block, "(?:start|begin)(?:time)?", True), _find(block, "(?:end|finish)(?:time)?", True)
     jobs = [k for k, found in enumerate(roles) if found == "jobs"]
     others = [k for k in range(len(roles)) if k not in (*machines, time, start, end)]
@@ -95,7 +110,13 @@ def _by_headings(block: Block) -> Fields | None:
         ),
         None,
     )
-    return Fields(job, machine, time, step, start, end, _find(block, "(?:time)?units?|uom|einheit"))
+    setups = (
+        k for k in others if k != time and is_setup(block.header[k]) and not machine_of(block.header[k])
+    )
+    setup = next((k for k in setups if NUMBER in block.kinds[k] and start is None), None)
+    unit = _find(block, "(?:time)?units?|uom|(?:zeit)?einheit|unite|unidade?|unita|单位|単位")
+    unit = None if unit is None or NUMBER in block.kinds[unit] else unit
+    return Fields(job, machine, time, step, start, end, unit, setup)
 
 # %% ../../../nbs/files/readers/09_long.ipynb #60534b33
 def _by_shape(block: Block, reading: Reading) -> Fields | None:
@@ -136,6 +157,27 @@ def _labels(block: Block, k: int, carry_down: bool) -> list[str]:
     return labels
 
 
+def _respelt(labels: list[str], wanted: Sequence[str], reading: Reading) -> list[str]:
+    """The labels, each spelt as in `wanted`, or else as at its first mention."""
+    first = dict[str, str]()
+    spelling = {
+        label: first.setdefault("".join(label.casefold().split()), label)
+        for label in dict.fromkeys([*wanted, *labels])
+    }
+    if changed := [f"{label} as {name}" for label, name in spelling.items() if label != name]:
+        reading.notes.append(f"Read {some(changed)}.")
+    return [spelling[label] for label in labels]
+
+
+def _jobs_and_machines(block: Block, fields: Fields, reading: Reading) -> tuple[list[str], list[str]]:
+    jobs, machines = _labels(block, fields.job, True), _labels(block, fields.machine, False)
+    if len(set(zip(jobs, machines, strict=True))) == len(set(jobs)) * len(set(machines)):
+        return jobs, machines
+    machines = _respelt(machines, reading.columns or [], reading)
+    complete = len(set(zip(jobs, machines, strict=True))) == len(set(jobs)) * len(set(machines))
+    return jobs if complete else _respelt(jobs, [], reading), machines
+
+# %% ../../../nbs/files/readers/09_long.ipynb #487429dd
 def _row_table(
     block: Block, jobs: Sequence[str], machines: Sequence[str]
 ) -> tuple[Array, list[str], list[str]]:
@@ -204,25 +246,98 @@ def _route(
     )
 
 # %% ../../../nbs/files/readers/09_long.ipynb #3a44f74d
-def _numbers(block: Block, k: int, reading: Reading, unit_column: int | None = None) -> Array:
-    units = [heading_unit(block.header[k]) if block.header else None] * len(block.rows)
-    if unit_column is not None:
-        units = [unit_named(text_of(cell).lower()) or units[0] for cell in block.column(unit_column)]
-    return times_of(block.column(k), units, lambda r: block.place(r, k), reading)
+def _units(block: Block, k: int, fields: Fields) -> list[int | None]:
+    """The unit of each cell in column k: from its format, a column of units, the heading or the machine."""
+    stated = heading_unit(block.header[k]) if block.header else None
+    overall = stated_unit([*block.titles, *(row.text() for row in block.remarks)])
+    source = fields.machine if fields.unit is None else fields.unit
+    texts = block.column(source)
+    if fields.unit is not None:
+        found = {text: cell_unit(text) for text in set(texts)}
+        if any(found.values()) and (odd := [text for text in found if text and not found[text]]):
+            r = min(map(texts.index, odd))
+            raise InputError(f"{block.place(r, source)} holds {texts[r]!r}, which is no unit of time.")
+    else:  # in a timetable, all machines share one clock
+        found = {
+            text: None if stated or fields.start is not None else heading_unit(text_of(text))
+            for text in set(texts)
+        }
+    return [
+        (cell_unit(cell) if isinstance(cell, Marked) else None) or found[text] or stated or overall
+        for cell, text in zip(block.column(k), texts, strict=True)
+    ]
+
+
+def _moments(block: Block, k: int, reading: Reading) -> Array:
+    """A column of steps, starts or ends, to be compared only. Dates count in minutes from the first."""
+    cells = block.column(k)
+    with suppress(ValueError, TypeError):
+        if _is_dated(block, k):
+            dates = [datetime.fromisoformat(str(cell)) for cell in cells]
+            return np.array([(date - dates[0]).total_seconds() / 60 for date in dates])
+        if reading.separator in ("", ",") and reading.decimal != ",":
+            return np.array(cells, float)
+    return times_of(cells, [None] * len(cells), lambda r: block.place(r, k), replace(reading, notes=[]))
+
+
+def _elapsed(block: Block, start: int, end: int) -> Block:
+    """The block with the time since the start in place of each end."""
+    rows = []
+    for r, row in enumerate(block.rows):
+        try:
+            span = datetime.fromisoformat(str(row.cells[end])) - datetime.fromisoformat(str(row.cells[start]))
+        except (ValueError, TypeError):
+            raise InputError(f"{block.place(r, end)} and its start must both be dates.") from None
+        rows.append(replace(row, cells=[*row.cells[:end], span, *row.cells[end + 1 :]]))
+    return replace(block, rows=rows)
+
+# %% ../../../nbs/files/readers/09_long.ipynb #bd7dee7f
+def _numbers(block: Block, columns: Sequence[int], fields: Fields, reading: Reading) -> Array:
+    """These columns of times, all in one unit."""
+    n = len(block.rows)
+    cells = [cell for k in columns for cell in block.column(k)]
+    units = [unit for k in columns for unit in _units(block, k, fields)]
+    return times_of(cells, units, lambda r: block.place(r % n, columns[r // n]), reading).reshape(-1, n).T
 
 
 def _durations(block: Block, fields: Fields, reading: Reading) -> Array:
+    """A row per operation, which holds its time, and then its set-up if there is a column for that."""
     if fields.time is not None:
-        return _numbers(block, fields.time, reading, fields.unit)
-    starts, ends = (_numbers(block, k or 0, reading).tolist() for k in (fields.start, fields.end))
-    return np.array(
-        [float(Decimal(str(end)) - Decimal(str(start))) for start, end in zip(starts, ends, strict=True)]
-    )
+        if fields.setup is not None:
+            reading.notes.append(f"Added {block.column_name(fields.setup)} to each time.")
+        return _numbers(block, [k for k in (fields.time, fields.setup) if k is not None], fields, reading)
+    start, end = fields.start or 0, fields.end or 0
+    if _is_dated(block, start):
+        return _numbers(_elapsed(block, start, end), [end], fields, reading)
+    pairs = _numbers(block, [start, end], fields, reading).tolist()
+    return np.array([[float(Decimal(str(last)) - Decimal(str(first)))] for first, last in pairs])
 
 
-def _without_extras(block: Block, fields: Fields, reading: Reading) -> Block:
+def _counts(block: Block, k: int, argument: str, table: Array, reading: Reading) -> Array:
+    """A count for each operation. An empty cell takes the count in its job's first row."""
+    cells = block.column(k)
+    for rows in table.tolist():
+        for r in rows:
+            cells[r] = cells[min(rows)] if cells[r] == "" else cells[r]
+    counts = counts_of(cells, argument, lambda r: block.place(r, k), reading)
+    if argument == "repeat" and (odd := np.flatnonzero(np.ptp(counts[table], axis=1))).size:
+        raise InputError(f"{block.place(table[odd[0]].min(), k)} differs from another row of the same job.")
+    return counts
+
+# %% ../../../nbs/files/readers/09_long.ipynb #501913bf
+def _without_extras(block: Block, fields: Fields, counts: Sequence[int], reading: Reading) -> Block:
     """The block without its rows of totals. Notes what is not used."""
-    used = (fields.job, fields.machine, fields.time, fields.step, fields.start, fields.end, fields.unit)
+    used = (
+        fields.job,
+        fields.machine,
+        fields.time,
+        fields.step,
+        fields.start,
+        fields.end,
+        fields.unit,
+        fields.setup,
+        *counts,
+    )
     spare = [
         block.column_name(k) for k, heading in enumerate(block.header) if k not in used and heading != "leave"
     ]
@@ -232,11 +347,13 @@ def _without_extras(block: Block, fields: Fields, reading: Reading) -> Block:
     spare += [f"row {row.number} (a total)" for row, goes in zip(block.rows, is_spare, strict=True) if goes]
     if spare:
         reading.notes.append(f"Left out: {some(spare, 20)}.")
+        reading.left_out += spare
+        note_quantity([heading for k, heading in enumerate(block.header) if k not in used], reading)
     if all(is_spare):
         raise InputError("Its table has only totals.")
     return replace(block, rows=[row for row, goes in zip(block.rows, is_spare, strict=True) if not goes])
 
-# %% ../../../nbs/files/readers/09_long.ipynb #bd7dee7f
+# %% ../../../nbs/files/readers/09_long.ipynb #387a201a
 def _note_layout(block: Block, fields: Fields, reading: Reading) -> None:
     if fields.guessed and not reading.rows:
         other = (
@@ -250,27 +367,36 @@ def _note_layout(block: Block, fields: Fields, reading: Reading) -> None:
         reading.notes.append(f'Ignored rows="{reading.rows}", because the table has a row per operation.')
 
 
-def _only_on(block: Block, fields: Fields, machines: Sequence[str]) -> Block:
-    """The rows of these machines, each with its job's name filled in."""
-    labels, wanted, rows = _labels(block, fields.machine, False), set(machines), []
-    chosen(list(dict.fromkeys(labels)), machines)
-    for row, job, machine in zip(block.rows, _labels(block, fields.job, True), labels, strict=True):
-        if machine in wanted:
-            rows.append(replace(row, cells=[*row.cells[: fields.job], job, *row.cells[fields.job + 1 :]]))
-    return replace(block, rows=rows)
+def _only_on(
+    block: Block, jobs: list[str], machines: list[str], reading: Reading
+) -> tuple[Block, list[str], list[str]]:
+    """The rows of the machines in `columns=`, with their jobs and machines."""
+    names = list(dict.fromkeys(machines))
+    wanted = {names[i] for i in chosen(names, reading.columns or names)}
+    reading.left_out += [name for name in names if name not in wanted]
+    kept = [r for r, machine in enumerate(machines) if machine in wanted]
+    return (
+        replace(block, rows=[block.rows[r] for r in kept]),
+        [jobs[r] for r in kept],
+        [machines[r] for r in kept],
+    )
 
-
+# %% ../../../nbs/files/readers/09_long.ipynb #2cdd82e8
 def read_long(block: Block, fields: Fields, reading: Reading) -> Times:
     check_limit(len(block.rows), "operations")
     _note_layout(block, fields, reading)
-    block = _without_extras(block, fields, reading)
-    block = _only_on(block, fields, reading.columns) if reading.columns else block
-    table, jobs, machines = _row_table(
-        block, _labels(block, fields.job, True), _labels(block, fields.machine, False)
-    )
-    times = _durations(block, fields, reading)[table]
+    places = count_columns(block.header, reading)
+    block = _without_extras(block, fields, list(places.values()), reading)
+    block, jobs, machines = _only_on(block, *_jobs_and_machines(block, fields, reading), reading)
+    table, jobs, machines = _row_table(block, jobs, machines)
+    parts = _durations(block, fields, reading)
+    counts = {argument: _counts(block, k, argument, table, reading) for argument, k in places.items()}
+    if "quantity" in counts:
+        headings = [block.header[k] for k in (fields.time, fields.setup) if k is not None]
+        parts = multiplied(parts, counts["quantity"], headings or [""], reading)
+    times = (parts[:, 0] if fields.setup is None else tidied(parts.sum(axis=1)))[table]
     ranked = fields.step if fields.step is not None else fields.start
-    rank = table if ranked is None else _numbers(block, ranked, replace(reading, notes=[]))[table]
+    rank = table if ranked is None else _moments(block, ranked, reading)[table]
     route = (
         chosen(machines, reading.columns)
         if reading.columns
@@ -278,6 +404,10 @@ def read_long(block: Block, fields: Fields, reading: Reading) -> Times:
     )
     if fields.start is not None and set(jobs) == {f"J{j}" for j in range(1, len(jobs) + 1)}:
         order = sorted(range(len(jobs)), key=lambda j: int(jobs[j][1:]))
-        times, jobs = times[order], [jobs[j] for j in order]
+        times, table, jobs = times[order], table[order], [jobs[j] for j in order]
     names = numbered_copies(jobs, "job", reading)
-    return Times(times[:, route], names, [machines[i] for i in route], "one row per operation")
+    machines = [(reading.converted and split_unit(machines[i])[0]) or machines[i] for i in route]
+    result = Times(
+        times[:, route], names, numbered_copies(machines, "machine", reading), "one row per operation"
+    )
+    return repeated(result, counts["repeat"][table[:, 0]], reading) if "repeat" in counts else result

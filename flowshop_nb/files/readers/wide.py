@@ -8,24 +8,34 @@ __all__ = ['stated_size', 'chosen', 'read_wide']
 # %% ../../../nbs/files/readers/08_wide.ipynb #241daf41
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from .cells import NUMBER, PLACEHOLDER, TEXT, UNCOMPUTED, Reading, text_of, times_of
+from .cells import NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
+from .counts import count_columns, counts_of, multiplied, repeated, tidied
+from flowshop_nb.files.readers.evidence import (
+    Line,
+    ends_in_total,
+    jobs_among,
+    machines_among,
+    note_inner_totals,
+)
 from .grids import Block, Times, check_limit
 from flowshop_nb.files.readers.labels import (
+    cell_unit,
     corner_role,
     counts_up,
-    heading_unit,
     is_attribute,
-    is_doubtful,
+    is_setup,
     is_total,
     key,
+    machine_of,
     numbered_copies,
     role,
+    sense,
     series,
+    split_unit,
+    stated_unit,
 )
 from ...shop.display import counted
 from ...shop.errors import InputError, some
@@ -63,7 +73,11 @@ def _ids_in_first_column(block: Block, reading: Reading) -> bool:
 
 def _name_column(block: Block, reading: Reading) -> int | None:
     headings = block.header or [""] * len(block.columns)
-    free = [k for k, heading in enumerate(_choices(block)) if heading not in (reading.columns or [])]
+    free = [
+        k
+        for k, heading in enumerate(_choices(block))
+        if heading not in (*(reading.columns or []), reading.quantity, reading.repeat)
+    ]
     texts = [k for k in free if _is_text(block.kinds[k])]
     first_times = next((k for k, kinds in enumerate(block.kinds) if k and not _is_text(kinds)), len(headings))
     labelled = [
@@ -132,13 +146,34 @@ def _is_anonymous(labels: Sequence[str]) -> bool:
     return all(len(text) == 1 or text.isdecimal() for text in labels[:50] if not is_total(text))
 
 
+def _answers(labels: Sequence[str], name: str) -> bool:
+    return name in labels or name in map(machine_of, labels[:200])
+
+
+def _told_by(test: Callable[[str], object], headings: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether most names pass a test for machines, and no heading does."""
+    return 2 * sum(bool(test(name)) for name in names[:50]) > len(names[:50]) and not any(
+        map(test, headings[:50])
+    )
+
+
+def _is_timed(label: str) -> bool:
+    name, unit = split_unit(label)
+    return bool(unit and name and (label[-1] in ")]）" or not name[-1].isdecimal()))
+
+
 def _orientation(block: Block, named: int | None, names: Sequence[str], reading: Reading) -> str:
     headings = [text for k, text in enumerate(block.header) if k != named and text and not is_attribute(text)]
     if reading.columns and block.header:
         return (
-            "machines" if reading.columns[0] not in block.header and reading.columns[0] in names else "jobs"
+            "machines"
+            if _answers(names, reading.columns[0]) and not _answers(block.header, reading.columns[0])
+            else "jobs"
         )
     across, down, corner = _OTHER[series(headings)], series(names), _told_by_corner(block, named)
+    if "jobs" not in (across, down) and _told_by(_is_timed, headings, names):
+        return "machines"
+    works = len(names) > 1 and _told_by(lambda label: sense(label) == "work", headings, names)
     firm = [
         side for side in (across, down, _told_by_titles(block.titles), _told_by_size(block, names)) if side
     ]
@@ -154,42 +189,18 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
         len(firm) == 1 and corner == _OTHER[side] and not over_the_top and not across
     ):
         reading.notes.append(f"The labels and sizes disagree on what a row is; read {side} in rows. {_ASK}")
-    elif not firm and corner and over_the_top and not split_corner and not _is_anonymous(names):
+    elif (
+        not firm
+        and corner
+        and not split_corner
+        and ((over_the_top and not _is_anonymous(names)) or (works and side == "jobs"))
+    ):
         reading.notes.append(
             f"The corner cell could label the rows or the columns; read {side} in rows. {_ASK}"
         )
     return side or "jobs"
 
 # %% ../../../nbs/files/readers/08_wide.ipynb #0b7a27cf
-@dataclass(slots=True)
-class _Line:
-    index: int
-    label: str
-    is_row: bool
-
-    def shown(self, block: Block) -> str:
-        if self.is_row:
-            return f"row {block.rows[self.index].number}" + (f" ({self.label})" if self.label else "")
-        return block.column_name(self.index)
-
-
-def _is_spare(line: _Line, is_machine: bool, block: Block, span: range) -> bool:
-    """Whether a line holds no times. `span` runs from the first column of numbers to the last."""
-    if is_total(line.label):
-        return True
-    if (is_machine or (not line.is_row and role(line.label) != "jobs")) and is_attribute(line.label):
-        return True
-    if line.is_row or NUMBER in (kinds := block.kinds[line.index]):
-        return False
-    if series([*block.header[1:2], line.label]) or UNCOMPUTED in block.column(line.index):
-        return False
-    return (
-        not line.label
-        or line.index not in span
-        or (len(kinds) > 1 and TEXT in kinds and PLACEHOLDER not in kinds)
-    )
-
-
 def chosen(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     """Where each of the machines in `columns=` is among `names`."""
     counts, index = Counter(names), {name: k for k, name in enumerate(names)}
@@ -197,102 +208,96 @@ def chosen(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
         raise InputError(
             f"columns= names {some(unknown)}, but the table has {some(filter(None, names), 12)}."
         )
-    if repeated := [repr(name) for name in wanted if counts[name] > 1]:
-        raise InputError(f"columns= names {some(repeated)}, which the table has more than once. Rename one.")
+    if twice := [repr(name) for name in wanted if counts[name] > 1]:
+        raise InputError(f"columns= names {some(twice)}, which the table has more than once. Rename one.")
     return [index[name] for name in wanted]
 
-# %% ../../../nbs/files/readers/08_wide.ipynb #fb461a33
-def _without_spares(lines: list[_Line], is_machine: bool, block: Block, reading: Reading) -> list[_Line]:
-    numeric = [k for k, kinds in enumerate(block.kinds) if NUMBER in kinds]
-    span = range(numeric[0], numeric[-1]) if numeric else range(0)
-    kept, spare = list[_Line](), list[_Line]()
-    for line in lines:
-        (spare if _is_spare(line, is_machine, block, span) else kept).append(line)
-    if spare:
-        advice = " To choose the machines yourself, pass columns=." if is_machine else ""
-        shown = some((line.shown(block) for line in spare), 20)
-        reading.notes.append(f"Left out, as not {'machines' if is_machine else 'jobs'}: {shown}.{advice}")
-    return kept
+
+def _chosen_lines(lines: list[Line], wanted: Sequence[str], block: Block, reading: Reading) -> list[Line]:
+    headings = _choices(block)
+    labels = [(line.label or f"M{line.index + 1}") if line.is_row else headings[line.index] for line in lines]
+    names = []
+    for name in wanted:
+        names += [name] if name in labels else [text for text in labels if machine_of(text) == name] or [name]
+    kept = chosen(labels, names)
+    reading.left_out += [line.shown(block) for k, line in enumerate(lines) if k not in kept]
+    return [replace(lines[k], label=labels[k]) for k in kept]
 
 
-def _note_doubtful(jobs: Sequence[_Line], machines: Sequence[_Line], block: Block, reading: Reading) -> None:
-    """Note the lines that stay, although they may well be something else."""
-    numbered = (
-        [line.label for line in machines] if series([line.label for line in machines]) == "machines" else []
-    )
-    odd = {label for label in numbered if not series([numbered[0], label]) and not label[-1:].isdecimal()}
-    doubtful = [line.shown(block) for line in machines if is_doubtful(line.label) or line.label in odd]
-    if doubtful and not reading.columns:
-        reading.notes.append(f"Read as a machine: {some(doubtful)}. If that is wrong, choose with columns=.")
-    ends = [
-        line for line in (*jobs[:3], *jobs[3:][-5:]) if role(line.label) != "jobs" and len(line.label) > 1
-    ]
-    if doubtful := [
-        line.shown(block) for line in ends if is_doubtful(line.label) or is_attribute(line.label)
-    ]:
-        reading.notes.append(f"Read as a job: {some(doubtful)}. If that is wrong, move it out of the table.")
+def _with_setups(times: Array, machines: list[Line], reading: Reading) -> tuple[Array, list[Line]]:
+    """The times with each set-up added to its machine's run, and the machines that remain."""
+    stems, merged, sums = [machine_of(line.label).casefold() for line in machines], set(), []
+    for k, line in enumerate(machines):
+        if is_setup(line.label) and stems[k] and stems.count(stems[k]) == 2:
+            run = next(i for i, stem in enumerate(stems) if stem == stems[k] and i != k)
+            if not is_setup(machines[run].label):
+                sums.append(f"{line.label} + {machines[run].label}")
+                times[:, run] = tidied(times[:, run] + times[:, k])
+                machines[run] = replace(machines[run], label=machine_of(machines[run].label))
+                merged.add(k)
+    if sums:
+        reading.notes.append(f"Added each set-up to its run, as one machine: {some(sums)}.")
+    kept = [k for k in range(len(machines)) if k not in merged]
+    return times[:, kept], [machines[k] for k in kept]
 
 # %% ../../../nbs/files/readers/08_wide.ipynb #662ec0fe
-def _matrix(block: Block, jobs: Sequence[_Line], machines: Sequence[_Line], reading: Reading) -> Array:
+def _with_row_units(rows: list[Line], columns: list[Line], block: Block) -> list[Line]:
+    """The columns without one of units, which becomes the banner of the rows."""
+    for line in columns:
+        if NUMBER not in block.kinds[line.index] and 2 * sum(
+            map(bool, map(cell_unit, line.cells(block, rows[:50])))
+        ) > len(rows[:50]):
+            for row, cell in zip(rows, line.cells(block, rows), strict=True):
+                row.banner = f"({text_of(cell).lower()})"
+            return [other for other in columns if other is not line]
+    return columns
+
+
+def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], reading: Reading) -> Array:
     """The times, with a row per job."""
     check_limit(len(jobs) * len(machines), "operations")
     rows, columns = (jobs, machines) if jobs[0].is_row else (machines, jobs)
-    indices, units = [line.index for line in columns], [heading_unit(line.label) for line in machines]
+    indices, units = [line.index for line in columns], [line.unit() for line in machines]
     cells = [row[k] for row in (block.rows[line.index].cells for line in rows) for k in indices]
 
     def place(k: int) -> str:
         row = rows[k // len(columns)]
         return block.place(row.index, indices[k % len(columns)], row.label)
 
-    each = units * len(jobs) if jobs[0].is_row else [unit for unit in units for _ in jobs]
+    overall = stated_unit([*block.titles, *block.header[:1], *(row.text() for row in block.remarks)])
+    own = [
+        (line.unit() if line.banner or line.label[-1:] in (")", "]") else None) or overall for line in jobs
+    ]
+    each = [u or v for v in own for u in units] if jobs[0].is_row else [u or v for u in units for v in own]
+    if Marked in set(map(type, cells)):
+        each = [cell_unit(cell) or unit for cell, unit in zip(cells, each, strict=True)]
     times = times_of(cells, each, place, reading).reshape(len(rows), -1)
     return times if jobs[0].is_row else times.T
 
-# %% ../../../nbs/files/readers/08_wide.ipynb #3bf8a6b1
-def _ends_in_total(times: Array, lines: Sequence[_Line], block: Block, reading: Reading) -> bool:
-    """Whether the last row of `times`, which belongs to the last of `lines`, is a total."""
-    last, terms, sums = lines[-1], len(times) - 1, times.shape[1]
-    if (
-        terms < 2
-        or series([lines[0].label, last.label])
-        or not times[-1].any()
-        or not np.allclose(times[:-1].sum(0), times[-1], 1e-9, 0)
-    ):
-        return False
-    unnamed = not last.label and bool(lines[0].label)
-    if unnamed or (sums > 1 and terms + sums >= 6 and times[-1].mean() >= 10):
-        reading.notes.append(
-            f"Left out as a total, because it is the sum of the others: {last.shown(block)}."
-        )
-        return True
-    if sums > 1:
-        reading.notes.append(
-            f'Kept {last.shown(block)}, which is the sum of the others. If it is a total, call it "Total".'
-        )
-    return False
 
-
-def _without_totals(block: Block, jobs: list[_Line], machines: list[_Line], reading: Reading) -> Array:
+def _without_totals(block: Block, jobs: list[Line], machines: list[Line], reading: Reading) -> Array:
     """The times by job. Totals are removed from `jobs` and `machines` too."""
     both = all(side[0].label and not side[-1].label for side in (jobs, machines))  # they share an empty cell
-    if both and _ends_in_total(
+    if both and ends_in_total(
         _matrix(block, jobs, machines[:-1], replace(reading, notes=[])), jobs, block, reading
     ):
         jobs.pop()
     times = _matrix(block, jobs, machines, reading)
     if block.size and sorted(block.size) == sorted(times.shape):
         return times
-    if _ends_in_total(times, jobs, block, reading):
+    if ends_in_total(times, jobs, block, reading):
         times, _ = times[:-1], jobs.pop()
-    if not reading.columns and _ends_in_total(times.T, machines, block, reading):
+    if not reading.columns:
+        note_inner_totals(times, machines, block, reading)
+    if not reading.columns and ends_in_total(times.T, machines, block, reading):
         times, _ = times[:, :-1], machines.pop()
     return times
 
 # %% ../../../nbs/files/readers/08_wide.ipynb #b224aaf7
 def _names(
-    lines: Sequence[_Line], what: str, block: Block, named: int | None, reading: Reading
+    lines: Sequence[Line], what: str, block: Block, named: int | None, reading: Reading
 ) -> list[str] | None:
-    if not (named is not None if lines[0].is_row else block.header):
+    if not (named is not None if lines[0].is_row else block.header) and not lines[0].label:
         return None
     for line in lines:
         if line.label in ("", UNCOMPUTED):
@@ -301,10 +306,15 @@ def _names(
             )
             state = "a formula without a saved result" if line.label else "empty"
             raise InputError(f"{where} is {state}. Give the {what} a name, or remove its numbers.")
-    return numbered_copies([line.label for line in lines], what, reading)
+    names = [line.label for line in lines]
+    if reading.converted:  # "Cure (h)" must not stand over minutes
+        names = [
+            (split_unit(name)[0] if what == "machine" or name[-1] in ")]" else "") or name for name in names
+        ]
+    return numbered_copies(names, what, reading)
 
 
-def _check_strays(block: Block, columns: Sequence[_Line]) -> None:
+def _check_strays(block: Block, columns: Sequence[Line]) -> None:
     for line in columns:
         kinds = block.kinds[line.index]
         if not line.label and NUMBER in kinds and 2 * kinds.count(NUMBER) < len(kinds) + bool(block.header):
@@ -323,51 +333,43 @@ def _check_size(block: Block, shape: tuple[int, ...], reading: Reading) -> None:
             raise InputError(f"{complaint} Correct the sizes or the table.")
         reading.notes.append(complaint)
 
-
-def _note_odd_numbers(times: Array, machines: Sequence[_Line], block: Block, reading: Reading) -> None:
-    """Note a machine whose times look like ids, or like totals in an unusual place."""
-    first, advice = times[:, 0], "If so, choose with columns=."
-    if (
-        times.shape[1] > 1
-        and first.min() >= max(1000, 10 * times[:, 1:].max())
-        and len(set(first)) == len(first)
-    ):
-        reading.notes.append(f"Read {machines[0].shown(block)} as times, but it may hold ids. {advice}")
-    if min(times.shape) > 2 and times.any() and not block.size:
-        for i in np.flatnonzero(np.isclose(2 * times[:, :-1], times.sum(1, keepdims=True), 1e-9, 0).all(0)):
-            reading.notes.append(
-                f"Read {machines[int(i)].shown(block)} as times, but it may be a total. {advice}"
-            )
-
 # %% ../../../nbs/files/readers/08_wide.ipynb #4e5b38a7
-def _machines_among(lines: list[_Line], block: Block, reading: Reading) -> list[_Line]:
-    if not reading.columns:
-        return _without_spares(lines, True, block, reading)
-    headings = _choices(block)
-    labels = [(line.label or f"M{line.index + 1}") if line.is_row else headings[line.index] for line in lines]
-    return [replace(lines[k], label=labels[k]) for k in chosen(labels, reading.columns)]
+def _counts(line: Line, argument: str, jobs: Sequence[Line], block: Block, reading: Reading) -> Array:
+    def place(j: int) -> str:
+        row, column = (line, jobs[j]) if line.is_row else (jobs[j], line)
+        return block.place(row.index, column.index, row.label)
+
+    return counts_of(line.cells(block, jobs), argument, place, reading)
 
 
 def read_wide(block: Block, reading: Reading) -> Times:
     named = _name_column(block, reading)
+    reading.left_out += [f"row {row.number} (a note)" for row in block.remarks]
     names = [] if named is None else [text_of(cell) for cell in block.column(named)]
     side = reading.rows or _orientation(block, named, names, reading)
-    rows = [_Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
-    columns = [
-        _Line(k, block.header[k] if block.header else "", False)
-        for k in range(len(block.columns))
-        if k != named
-    ]
-    jobs, machines = (rows, columns) if side == "jobs" else (columns, rows)
-    jobs = _without_spares(jobs, False, block, reading)
-    machines = _machines_among(machines, block, reading)
+    rows = [Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
+    headings, banners = (texts or [""] * len(block.columns) for texts in (block.header, block.banners))
+    columns = [Line(k, headings[k], False, banners[k]) for k in range(len(block.columns)) if k != named]
+    columns = _with_row_units(rows, columns, block)
+    jobs, lines = (rows, columns) if side == "jobs" else (columns, rows)
+    places = count_columns([line.label for line in lines], reading)
+    machines = [line for k, line in enumerate(lines) if k not in places.values()]
+    jobs = jobs_among(jobs, machines, block, reading)
+    if reading.columns:
+        machines = _chosen_lines(machines, reading.columns, block, reading)
+    else:
+        machines = machines_among(machines, jobs, block, reading)
     if not jobs or not machines:
         raise InputError(" ".join(["Its table has no times.", *reading.notes]))
     _check_strays(block, machines if side == "jobs" else jobs)
     times = _without_totals(block, jobs, machines, reading)
     _check_size(block, times.shape, reading)
-    _note_doubtful(jobs, machines, block, reading)
-    if not reading.columns:
-        _note_odd_numbers(times, machines, block, reading)
-    machine_names = reading.columns or _names(machines, "machine", block, named, reading)
-    return Times(times, _names(jobs, "job", block, named, reading), machine_names, f"{side} in rows")
+    counts = {argument: _counts(lines[k], argument, jobs, block, reading) for argument, k in places.items()}
+    if "quantity" in counts:
+        times = multiplied(
+            times, counts["quantity"], [f"{m.banner} {m.label}".strip() for m in machines], reading
+        )
+    times, machines = _with_setups(times, machines, reading)
+    machine_names = _names(machines, "machine", block, named, reading)
+    result = Times(times, _names(jobs, "job", block, named, reading), machine_names, f"{side} in rows")
+    return repeated(result, counts["repeat"], reading) if "repeat" in counts else result

@@ -94,7 +94,8 @@ def _is_chinese(sample: bytes) -> bool:
     in_latin_word = re.search("[A-Za-z]{2}[\u4e00-\u9fa5][A-Za-z]", text) and len(pairs) < 2 * runs.count(
         b" "
     )
-    doubtful = in_latin_word or any(pattern.fullmatch(runs) for pattern in _LOOKALIKES)
+    like_big5 = any(pair[1] < 0xA1 for pair in pairs)
+    doubtful = in_latin_word or like_big5 or any(pattern.fullmatch(runs) for pattern in _LOOKALIKES)
     return not doubtful or any(map(role, re.findall("[\u4e00-\u9fa5]+", text)))
 
 # %% ../../../nbs/files/readers/04_decoding.ipynb #8efd5434
@@ -111,7 +112,7 @@ _CODE_PAGES = [
     "cp949",
     "cp950",
 ]
-_NONSENSE = re.compile(r"\ufffd|[^\x00-\x7f]{4}|[a-z][\x80-\x9f¡-¬®¯±-³µ¶¸-¿ˆ˜†‡‰ƒ][a-z]")
+_NONSENSE = re.compile(r"\ufffd|[^\x00-\x7f]{4}|ƒ.ƒ|[a-z][\x80-\x9f¡-¬®¯±-³µ¶¸-¿ˆ˜†‡‰ƒ][a-z]")
 
 
 def _code_page(content: bytes) -> str:

@@ -16,16 +16,15 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from .ods import ods_surveys
-from .sizing import check_operations, check_text
-from .surveys import Survey, marked
-from .xls import LOCKED, xls_surveys
-from .xlsx import Xlsx, survey_of
-
 from .cells import TEXT, Cell, kind, trimmed
 from .decoding import SAVE_AS, content_of, decode
 from .grids import LIMITS, Grid, check_limit, filled_rows
+from .ods import ods_surveys
+from .sizing import check_operations, check_text
 from .splitting import grid_of_text, split_again
+from .surveys import Survey, marked
+from .xls import LOCKED, xls_surveys
+from .xlsx import Xlsx, survey_of
 from ...shop.errors import InputError, some
 
 # %% ../../../nbs/files/readers/06_workbooks.ipynb #2ee09741
@@ -119,6 +118,7 @@ class _Book:
         surveys = self.surveys
         xml = surveys.checked_xml(name) if isinstance(surveys, Xlsx) else ""
         values = self.values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        check_limit(len(values), "rows")
         if values and len(values) * len(values[0]) > LIMITS["operations"]:
             check_operations(
                 [row for row in values if row.count("") < len(row)],

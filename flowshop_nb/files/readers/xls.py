@@ -9,9 +9,8 @@ __all__ = ['LOCKED', 'xls_surveys']
 from collections.abc import Iterator, Sequence
 from struct import pack, unpack, unpack_from
 
-from .surveys import BUILT_IN, Survey, check_extent, is_clock, mark_of
-
 from .grids import check_limit, letters
+from .surveys import BUILT_IN, Survey, check_extent, is_clock, mark_of
 from ...shop.errors import InputError
 
 # %% ../../../nbs/files/readers/19_xls.ipynb #92e533e9
@@ -44,6 +43,8 @@ def _stream(content: bytes) -> bytes:
         )
         for k in range(0, len(entries), 128)
     }
+    if "root entry" not in streams and len(streams) < 2:
+        raise ValueError("the directory is missing")
     if "encryptedpackage" in streams:
         raise InputError(LOCKED)
     if "workbook" not in streams:

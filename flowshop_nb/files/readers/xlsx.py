@@ -11,10 +11,9 @@ import re
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from .surveys import BUILT_IN, Place, Survey, check_extent, is_clock, mark_of
-
 from .cells import UNCOMPUTED
 from .grids import check_limit, letters
+from .surveys import BUILT_IN, Place, Survey, check_extent, is_clock, mark_of
 
 # %% ../../../nbs/files/readers/17_xlsx.ipynb #7cf0dd7f
 def _place(address: str) -> Place:
@@ -72,6 +71,9 @@ def survey_of(xml: str, codes: list[str]) -> Survey:
     return survey
 
 # %% ../../../nbs/files/readers/17_xlsx.ipynb #ef937f4f
+_SAFE_SHAPES = [r"[A-Z][12]?\d{1,5}", r"[A-Z]{1,2}\d{1,4}", r"A?[A-Z]{1,2}[1-4]?\d{1,3}"]
+
+
 class Xlsx:
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
@@ -106,7 +108,12 @@ class Xlsx:
         member = self.members[self.parts[sheet]]
         self.size += member.file_size
         check_limit(self.size, "bytes when unpacked")
-        xml = _in_one_spelling(self.archive.read(member).decode(errors="replace"))
+        xml = self.archive.read(member).decode(errors="replace")
+        if "<sheetData" in xml and not all(
+            re.search(rf'<c\b(?! r="{shape}")', xml) for shape in _SAFE_SHAPES
+        ):
+            return xml
+        xml = _in_one_spelling(xml)
         columns = set(re.findall(r'<c r="([A-Z]+)[^>]*+(?<!/)>(?!</c>)', xml))
         rows = set(re.findall(r'<c r="[A-Z]++(\d+)[^>]*+(?<!/)>(?!</c>)', xml))
         width = max((_place(f"{name}1")[1] + 1 for name in columns), default=0)

@@ -7,25 +7,24 @@ __all__ = ['cell_of', 'picked', 'grids_of']
 
 # %% ../../../nbs/files/readers/06_workbooks.ipynb #7f511084
 import io
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from functools import lru_cache
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .cells import TEXT, Cell, kind, trimmed
 from .decoding import SAVE_AS, content_of, decode
 from .grids import LIMITS, Grid, check_limit, filled_rows
-from .ods import ods_surveys
 from .sizing import check_operations, check_text
 from .splitting import grid_of_text, split_again
 from .surveys import Survey, marked
-from .xls import LOCKED, xls_surveys
-from .xlsx import Xlsx, survey_of
 from ...shop.errors import InputError, some
+
+if TYPE_CHECKING:
+    from flowshop_nb.files.readers.xlsx import Xlsx
 
 # %% ../../../nbs/files/readers/06_workbooks.ipynb #2ee09741
 def cell_of(value: object) -> Cell:
@@ -89,8 +88,14 @@ def _grid(values: list[list[Any]], survey: Survey, name: str) -> Grid:
 _ARCHIVE, _OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 
 
-def _surveyed(content: bytes) -> Xlsx | dict[str, Survey]:
+def _surveyed(content: bytes) -> "Xlsx | dict[str, Survey]":
     """The survey of each sheet; or, for .xlsx, the means to survey one sheet at a time."""
+    import zipfile  # these wait until a workbook is read, so that the package imports quickly
+
+    from flowshop_nb.files.readers.ods import ods_surveys
+    from flowshop_nb.files.readers.xls import LOCKED, xls_surveys
+    from flowshop_nb.files.readers.xlsx import Xlsx
+
     if content.startswith(_OLD_EXCEL):
         return xls_surveys(content)
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -115,6 +120,8 @@ class _Book:
         self.hidden = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
 
     def grid(self, name: str) -> Grid:
+        from flowshop_nb.files.readers.xlsx import Xlsx, survey_of
+
         surveys = self.surveys
         xml = surveys.checked_xml(name) if isinstance(surveys, Xlsx) else ""
         values = self.values.get_sheet_by_name(name).to_python(skip_empty_area=False)

@@ -26,9 +26,9 @@ def tidied(notebook: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_folded_solutions(cells: list[Any]) -> list[Any]:
-    """The cells for the site, with each solution in a closed fold."""
+    """The cells for the site, with each solution in a closed fold, and without the empty cells to work in."""
     folded, in_solution = [], False
-    for cell in cells:
+    for cell in (cell for cell in cells if cell.source):
         if in_solution and cell.cell_type == "markdown" and cell.source.startswith("#"):
             folded.append(mk_cell("</details>", "markdown"))
             in_solution = False

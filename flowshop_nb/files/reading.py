@@ -162,8 +162,7 @@ def read(
     decimal
         "." or ",": the decimal mark, for numbers such as 1,200 that could be read both ways.
     unit
-        "s", "min", "h" or "d": the unit of the result. Numbers without a unit are taken to be in it.
-        Default: the smallest unit that the table states, if any.
+        "s", "min", "h" or "d": the unit of the result, and of bare numbers. Default: the table's smallest.
     quantity
         The heading of a column of quantities. The times are per piece, and are multiplied by it.
     repeat

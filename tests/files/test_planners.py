@@ -183,6 +183,7 @@ def test_signs_other_than_words(read, text, machines, warning):
         ("Total,16,18|Sam,,", 3, "Left out"),
         ("Budgeted,480,480", 4, "Read as a job"),
         ("Long gate,20,31", 4, ""),
+        ("Gate large size,6,9|Cover sheets,4,4", 5, ""),
     ],
 )
 def test_trailing_rows(read, footer, jobs, warning):
@@ -194,6 +195,9 @@ def test_trailing_rows(read, footer, jobs, warning):
     "text",
     [
         "Job,CutMins,CureHrs|Gate,30,1.5",
+        "Job,Cut (MIN),Cure (H)|Gate,30,1.5",
+        "Job,Cut (m),Cure h|Gate,30,1.5",
+        "Job,Cut (est. min),Cure (man-hours)|Gate,30,1.5",
         "Job,cut_min,cure_h|Gate,30,1.5",
         "Job,Cut min/batch,Cure hours per batch|Gate,30,1.5",
         "Job,Cut in minutes,Hours in cure|Gate,30,1.5",
@@ -238,6 +242,11 @@ def test_the_unit_of_the_result(read):
 def test_times_that_cannot_be_read_are_refused(read, cells):
     with pytest.raises(fs.InputError, match=r"column D \(Autoclave\) holds .*columns="):
         read(with_column("Autoclave", cells))
+
+
+def test_a_machine_whose_times_are_still_to_come_is_refused(read):
+    with pytest.raises(fs.InputError, match=r"column D \(Paint\) holds 'tbd'"):
+        read(with_column("Paint", ["tbd"] * 3))
 
 
 COUNTED = [

@@ -56,10 +56,10 @@ def folded(text: str) -> str:
 _UNIT_WORDS = {
     1: """s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi seconden sekund
         sekundy saniye sn detik giây с сек секунд секунды 秒 秒钟 초 ثانية mm:ss m:ss""",
-    60: """min mins mn minute minutes minuten minuto minutos minuti minut minuty minuter minutter minuuttia dk
+    60: """min mins mn minute minutes minuten minuto minutos minuti minut minuty minuter minutter minuutti minuuttia dk
         dakika perc menit phút мин минут минуты минутах хв λεπτά 分 分钟 分鐘 分間 분 دقيقة मिनट นาที hh:mm h:mm hh:mm:ss""",
     3600: """h hr hrs hs hour hours std stunde stunden heure heures hora horas ora ore uur uren godz godzin
-        godziny hod hodin hodiny tim timmar timer tuntia saat jam giờ ч час часа часы часов часах год ώρες
+        godziny hod hodin hodiny tim timmar timer tunti tuntia saat jam giờ ч час часа часы часов часах год ώρες
         小时 小時 时 時間 시간 ساعة घंटे ชั่วโมง""",
     86400: """d day days tag tage tagen jour jours día días giorni gg dagen dagar dni dny gün hari дн дни дней
         сут сутки 天 日 일""",

@@ -21,11 +21,13 @@ from flowshop_nb.files.readers.cells import (
     CLOCK,
     DATE,
     NUMBER,
+    PLACEHOLDER,
     TEXT,
     UNCOMPUTED,
     Cell,
     Marked,
     Reading,
+    is_dash,
     kind,
     narrow,
     terms,
@@ -35,6 +37,7 @@ from flowshop_nb.files.readers.cells import (
 from .grids import Block
 from flowshop_nb.files.readers.labels import (
     QUANTITY,
+    SETUP,
     TIME,
     any_of,
     cell_unit,
@@ -132,6 +135,10 @@ def _content_signs(line: Line, cells: Sequence[Cell], inside: bool) -> Signs:
     kinds = set(map(kind, filled))
     if NUMBER in kinds or UNCOMPUTED in filled or line.is_row:
         return
+    if sense(line.label) == "work" and (
+        not filled or any(kind(c) == PLACEHOLDER and len(str(c)) < 9 for c in filled)
+    ):
+        return  # a machine whose times are still to come
     if _mostly([DATE.fullmatch(text_of(cell)) for cell in filled]) and (len(filled) > 1 or not inside):
         yield CLEAR, "dates"
     elif not (heading_unit(line.label) or _mostly(list(map(_means_time, filled)))) and (
@@ -139,7 +146,7 @@ def _content_signs(line: Line, cells: Sequence[Cell], inside: bool) -> Signs:
     ):
         yield CLEAR, "no numbers"
 
-
+# %% ../../../nbs/files/readers/21_evidence.ipynb #a907aa22
 def _heading_signs(line: Line, cells: Sequence[Cell]) -> Signs:
     timed = heading_unit(line.label) or any(map(cell_unit, [c for c in cells if isinstance(c, Marked)]))
     if is_measure(line.label):
@@ -151,7 +158,10 @@ def _heading_signs(line: Line, cells: Sequence[Cell]) -> Signs:
     if is_attribute(line.label):
         yield DOUBT if timed and sense(line.label) == "fact" else CLEAR, "its heading"
     elif sense(line.label) == "hint" and not (is_setup(line.label) and machine_of(line.label)):
-        yield FAINT if timed and not is_setup(line.label) else DOUBT, "its heading"
+        yield (
+            DOUBT if not timed or re.search(f"{SETUP}|wait|queue|idle", key(line.label)) else FAINT,
+            "its heading",
+        )
     if (
         not timed
         and not _is_about_times(line.banner)
@@ -248,7 +258,7 @@ def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, re
     for line in lines:
         cells = line.cells(block, jobs[:200])
         signs = [(CLEAR, "a total")] if is_total(line.label) else list(_heading_signs(line, cells))
-        if not series([*block.header[1:2], line.label]) and (sense(line.label) != "work" or any(cells)):
+        if not series([*block.header[1:2], line.label]):
             whole = cells if NUMBER in map(kind, cells) else line.cells(block, jobs)
             signs += _content_signs(line, whole, line.index in span)
         weighed.append((line, signs))
@@ -290,10 +300,12 @@ def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float], apart:
     named = role(line.label) != "jobs" and len(line.label) > 1
     if any(re.fullmatch(_SUMMARY, word) for word in parts[:1] + parts[-1:]):
         yield CLEAR if len(parts) == 1 or line.unit() else DOUBT, "its name"
-    elif named and (sense(line.label) in ("moment", "fact", "hint") or re.search(_FOOTER, line.label)):
+    elif named and (
+        is_attribute(line.label) or sense("".join(parts[:1])) == "hint" or re.search(_FOOTER, line.label)
+    ):
         yield CLEAR if is_attribute(line.label) and not line.is_row else DOUBT, "its name"
-    if not _mostly([kind(cell) == NUMBER or cell in ("-", "–", "—") for cell in cells]):
-        if line.is_row and not all(kind(cell) == NUMBER or cell in ("-", "–", "—") for cell in cells[-1:]):
+    if not _mostly([kind(cell) == NUMBER or is_dash(cell) for cell in cells]):
+        if line.is_row and not all(kind(cell) == NUMBER or is_dash(cell) for cell in cells[-1:]):
             yield DOUBT + DOUBT * apart, "few numbers"
     elif sizes and len(usual) > 3 and all(kind(cell) == NUMBER for cell in cells):
         ratio, same = min(sizes) / max(usual), len(sizes) > 1 and len(set(sizes)) == 1
@@ -324,6 +336,10 @@ def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, re
         else:
             apart = bool(signs)
         weighed.append((line, signs))
+    clean = [k for k, (_, signs) in enumerate(weighed) if not signs]
+    for line, signs in weighed[: clean[-1] if clean else None]:
+        if signs == [(DOUBT, "its name")] and (not clean or " " in line.label):
+            signs.clear()  # among the jobs, "Gate large size" is one more job
     advice = " If that is wrong, move it out of the table; columns= chooses only machines."
     return _verdict(weighed, "job", advice, block, reading)
 

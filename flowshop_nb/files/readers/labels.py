@@ -118,7 +118,7 @@ def is_total(label: str) -> bool:
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #940b8e61
 _PER = r"(?: ?/ ?| (?:per|pro|par|por|je|a|на) )"
-_IN = r"(?:(?:time|zeit)[ ,]+)?(?:(?:in|en|em|в|w) )?"
+_IN = r"(?:[^\W\d]+[ ,.-]+){0,2}?"  # as in "(time in h)" or "(man-hours)"
 _WORD = r"(?P<unit>[^\s\d_/()\[\].,-]+)\.?"
 _UNIT_PLACES = [
     re.compile(rf"(?i) ?[(\[] ?{_IN}{_WORD}(?:{_PER}[^)\]]+| each)? ?[)\]]"),
@@ -146,7 +146,9 @@ def split_unit(label: str) -> tuple[str, int | None]:
     for k, place in enumerate(_UNIT_PLACES if len(text) < 200 and not _is_rate(text) else []):
         for found in place.finditer(text):
             word = found["unit"]
-            vague = (k > 0 and folded(word) in VAGUE_UNITS) or (k == 2 and len(word) == 1 and word < "ч")
+            vague = (k > 0 and folded(word) in VAGUE_UNITS) or (
+                k == 2 and len(word) == 1 and word not in "hч" and word.isascii()
+            )
             if not vague and (unit := unit_named(word)):
                 return (label[: found.start()] + label[found.end() :]).strip(" ,_-"), unit
     return label, None
@@ -216,7 +218,8 @@ _COMPOUND = any_of("""menge zahl gewicht preis kosten datum termin länge breite
 _HINT = any_of("""setup changeover rüstzeit min max minimum maximum load line machine staff crew operators workers
     people stock inventory area gauge grade level class scrap waste rejects defects batches lots boxes cartons
     pallets bags cases parts items orders sheets layers holes copies pages ordered produced remaining backlog
-    target limit backorder bin dock route truck takt urgency importance factor ratio share power energy distance age gross net po rev""")
+    wall ply tonnage moisture ph vat freight commission markup fee point shipped balance slot aisle zone
+    headcount fixture dia ausschuss sztuki wait waiting queue idle target limit backorder bin dock route truck takt urgency importance factor ratio share power energy distance age gross net po rev""")
 _MOMENT = any_of(
     "release ready arrival due start end leave completion flow lead promised required needed delivery transit"
 )
@@ -236,7 +239,7 @@ def sense(label: str) -> str:
     phrase = re.split(" (?:per|of|in|pro) ", " ".join(words(name)))[0]
     first, last, joined = phrase.partition(" ")[0], phrase.rpartition(" ")[2], phrase.replace(" ", "")
     if re.fullmatch(
-        f"{_MOMENT}{_OF_TIME}?|{_WHEN}{_OF_TIME}|due.*|(?:days|hours)(?:to|until|late|left).*|.*(?:until|to)due|.*(?:deadline|life|leadtime|lieferzeit)|[drw]j",
+        f"{_MOMENT}{_OF_TIME}?|{_WHEN}{_OF_TIME}|due.*|(?:days|hours)(?:to|until|late|left).*|.*(?:until|to)due|.*(?:deadline|life|leadtime|lieferzeit|levertijd)|[drw]j",
         joined,
     ):
         return "" if joined in ("shippingtime", "finishtime") and name != label else "moment"
@@ -244,9 +247,9 @@ def sense(label: str) -> str:
         return "fact"
     if re.match(
         r"(?:\w+ to|check|test|measure|verify|set|adjust|print|stamp|apply) ", phrase
-    ) and not re.search(f"(?:{QUANTITY}|cost|price|{_ID})$", last):
+    ) and not re.search(f"^{QUANTITY} | (?:{QUANTITY}|cost|price|{_ID})$", phrase):
         return "work" if re.match(_WORK, first) else ""
-    if re.fullmatch(f"{QUANTITY}|{_FACT}|{_ID}|.*{_COMPOUND}", last):
+    if re.fullmatch(f"{QUANTITY}|{_FACT}|{_ID}|.*{_COMPOUND}(?<![测測称计計]量)", last):
         return "fact"
     if re.fullmatch(rf"{_WORK}|\w{{3,}}ing", last) and not re.fullmatch(_HINT, last):
         return "work"

@@ -253,6 +253,13 @@ def _with_row_units(rows: list[Line], columns: list[Line], block: Block) -> list
     return columns
 
 
+def _with_short_units(machines: list[Line]) -> list[Line]:
+    """Beside other units of time, "(H)" is hours and no name, and "(m)" is minutes unless they are "min"."""
+    units = {line.unit() for line in machines} - {None}
+    meant = {"(H)": "(h)", "(S)": "(s)"} | ({} if 60 in units else {"(m)": "(min)"}) if units else {}
+    return [replace(m, label=m.label[:-3] + meant.get(m.label[-3:], m.label[-3:])) for m in machines]
+
+
 def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], reading: Reading) -> Array:
     """The times, with a row per job."""
     check_limit(len(jobs) * len(machines), "operations")
@@ -361,6 +368,7 @@ def read_wide(block: Block, reading: Reading) -> Times:
         machines = machines_among(machines, jobs, block, reading)
     if not jobs or not machines:
         raise InputError(" ".join(["Its table has no times.", *reading.notes]))
+    machines = _with_short_units(machines)
     _check_strays(block, machines if side == "jobs" else jobs)
     times = _without_totals(block, jobs, machines, reading)
     _check_size(block, times.shape, reading)

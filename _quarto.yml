@@ -44,7 +44,8 @@ website:
               - files/01_reading.ipynb
               - files/02_saving.ipynb
               - files/03_timetables.ipynb
-              - files/04_disk.ipynb
+              - files/04_worksheets.ipynb
+              - files/05_disk.ipynb
               - section: Readers
                 contents: "files/readers/*.ipynb"
           - section: Studies

@@ -9,8 +9,8 @@ __all__ = ['write_csv', 'write_xlsx']
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
-from .worksheets import Sheet, looks_like_formula, write_sheets
 
+from .worksheets import Sheet, looks_like_formula, write_sheets
 from ..shop.clock import Start, timestamps
 from ..shop.errors import InputError
 from ..shop.schedules import Schedule

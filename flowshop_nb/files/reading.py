@@ -114,16 +114,22 @@ def _candidates(path: Path, sheet: object, encoding: object, notes: list[str]) -
     return found
 
 # %% ../../nbs/files/01_reading.ipynb #c11dc6c9
-def _the_one(shops: Sequence[Candidate], everything: Sequence[Candidate], instance: object) -> Candidate:
+def _the_one(
+    shops: Sequence[Candidate], everything: Sequence[Candidate], instance: object, notes: list[str]
+) -> Candidate:
     names = [shop.name for shop in shops]
     if instance is not None:
         ordered = [*shops, *(other for other in everything if other.rank < shops[0].rank)]
         return ordered[picked(instance, [each.name for each in ordered], len(shops), "instance")]
-    if len(shops) > 1:
-        argument = "sheet" if all(shop.name == shop.grid.name for shop in shops) else "instance"
+    if len(shops) > 1 and all(shop.name == shop.grid.name for shop in shops):
+        notes.append(
+            f"Read the sheet {names[0]!r}, and left out {some(map(repr, names[1:]), 40)}. "
+            "To read another, pass its name as sheet=."
+        )
+    elif len(shops) > 1:
         raise InputError(
             f"It holds {len(shops)} shops: {some(names, 40)}. "
-            f"Choose one with {argument}={names[0]!r}, or get them all with read_all."
+            f"Choose one with instance={names[0]!r}, or get them all with read_all."
         )
     return shops[0]
 
@@ -152,7 +158,7 @@ def read(
     rows
         "jobs" or "machines": what a row stands for. Default: what the labels or stated sizes say, or else jobs.
     sheet
-        A worksheet's name, or its index from 0. Default: the visible sheet that holds a shop.
+        A worksheet's name, or its index from 0. Default: the first visible sheet that holds a shop.
     instance
         One of several shops in the file: its name, or its index from 0.
     columns
@@ -172,7 +178,7 @@ def read(
     ------
     InputError
         If the file cannot be opened, is in another format, is past a limit of size, has a cell that is
-        no time, describes a job shop, or holds several shops of which none was chosen.
+        no time, describes a job shop, or holds several shops in one text or sheet and none was chosen.
     """
     source, options, notes = (
         checked_path(path, "plan.xlsx"),
@@ -183,7 +189,7 @@ def read(
         shops, everything = shops_among(
             _candidates(source, sheet, encoding, notes), notes if instance is None else []
         )
-        candidate = _the_one(shops, everything, instance)
+        candidate = _the_one(shops, everything, instance, notes)
         shop = _read_candidate(candidate, options, notes, f"In {candidate.name}: " if everything[1:] else "")
     _warn(f"{source.name}: {note}" for note in notes)
     return shop

@@ -161,7 +161,7 @@ def test_machines_stay_without_a_warning(read, heading):
         (with_column("Tare", ["35 kg", "12 kg", "8 kg"]), 2, "Left out"),
         (with_column("Rope", ["35 m", "12 m", "8 m"]), 3, "unclear unit"),
         ("Job,Mix,Bake,Van|Rye,0:20,0:45,06:30|Bun,0:10,0:15,07:00", 3, "times of day"),
-        ("Job,Cut (min),Weld (min),Tare|Gate,5,9,7", 3, "unit of time"),
+        ("Job,Cut (min),Weld (min),Tare|Gate,5,9,7", 2, "Left out"),
         ("Job,Tare,Qty,Cut,Weld|Gate,7,2,5,9", 3, "other facts"),
         ("Job,Times,,Extras|,Cut,Weld,Tare|Gate,5,9,7", 3, "banner"),
         ("Job,Time,,Cost,|,Cut,Weld,Cut,Weld|Gate,5,9,7,8", 2, "Left out"),
@@ -328,3 +328,68 @@ def test_a_timetable_reads_back_with_its_unit(tmp_path, extension, unit, start):
     fs.schedule(shop, "blocking").save(path := tmp_path / f"plan.{extension}", start=start)
     back, notes = noted(path)
     assert (back, back.unit, notes) == (shop, unit, "")
+
+
+def test_the_first_of_several_sheets_is_read():
+    shop, notes = noted(PLANNERS / "04_wrong_sheet.xlsx")
+    assert "sheet: This week" in shop.origin and "'Last week'" in notes and "sheet=" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "machines", "warning"),
+    [
+        ("Job,Bore no,Lap time,Hone time,Flute|A,1,5,9,7", 3, "(Flute), despite"),
+        ("Job,Lapping,Honing,Buffing,Flute|A,4,5,9,7", 4, "end alike"),
+        ("Job,Qty,Wdt,Cut,Weld|A,4,5,9,7", 3, "abbreviation"),
+        ("Job,Last,Cut,Sew|A,40,5,9|B,41,9,30|C,42,20,4|D,38,7,12|E,39,14,8", 3, "hardly vary"),
+        ("Job,Flute,Lap (min),Hone (min)|A,4,5,9", 2, "not machines: column B"),
+        ("Job,Lap (min),Autoclave,Hone (min)|A,4,5,9", 3, "(Autoclave), despite"),
+        ("Job,Lap (min),Hone (min),Polish|A,4,5,9", 3, "unit="),
+        ("Slip,Title,Qty,Cut,Fold|812,Menu,9,4,5|977,Flyer,3,6,2|Total,,,10,7", 2, "row 4 (Total)"),
+        ("Site:,Ely,|Line:,2,|Shift:,Late,||Batch,Lap (h),Hone (h)|A,4,5|B,6,2", 2, None),
+    ],
+)
+def test_a_column_among_its_siblings(read, text, machines, warning):
+    shop, notes = read(text)
+    assert shop.n_machines == machines and (warning in notes if warning else shop.unit == "h"), notes
+
+
+@pytest.mark.parametrize(
+    ("rows", "jobs"),
+    [("Total,8,16|Fitters,2,3", 2), ("Subtotal,8,16|Post,2,3", 3), ("Total,8,16|Gate 2,2,3", 3)],
+)
+def test_rows_below_a_total(read, rows, jobs):
+    assert read(f"Job,Cut,Weld|Gate 1,5,9|Rail,3,7|{rows}")[0].n_jobs == jobs
+
+
+@pytest.mark.parametrize(
+    ("text", "warns"),
+    [
+        ("Wood,Jig (min),Booth (min)|Oak,5,9|Ash,3,7", False),
+        ("Wood,Planing,Oiling|Oak,5,9|Ash,3,7", False),
+        ("Wood,Jig,Booth|K-204,5,9|K-317,3,7", False),
+        ("Wood,Qty,Jig,Booth|Oak,2,5,9|Ash,4,3,7", False),
+        ("Wood,Jig,Booth|Oak,5,9|Ash,3,7", True),
+        ("Wood,Oak (min),Ash (min)|Planing,5,9|Oiling,3,7", True),
+    ],
+)
+def test_weaker_signs_of_jobs_in_rows(read, text, warns):
+    assert ("Nothing says" in read(text)[1]) == warns
+
+
+def test_operations_under_unknown_headings(read):
+    text = "Where,Slip,Taken,Centre|Jig,K1,5,410|Jig,K2,3,410|Booth,K1,9,420|Booth,K2,7,420"
+    shop, notes = read(text)
+    assert (shop.machine_names, shop.p.T.tolist()) == (("Jig", "Booth"), [[5, 9], [3, 7]])
+    assert "row per operation" in notes
+    sizes = "Wood,Cut as,Cut,Weld|Oak,S,5,4|Oak,L,3,6|Ash,S,9,4|Ash,L,7,6"
+    assert read(sizes)[0].machine_names == ("Cut", "Weld")
+
+
+def test_a_unit_in_one_sentence_of_a_note(read):
+    assert read("Job,Cut,Weld|Gate,5,9||Times in hours per job. Ask before changing them.")[0].unit == "h"
+
+
+def test_timestamps_are_not_split_at_their_spaces(read):
+    rows = "A,Cut,2027-01-04 08:00,2027-01-04 08:05|A,Weld,2027-01-04 08:05,2027-01-04 08:14"
+    assert read(f"job,machine,start,end|{rows}")[0].p.T.tolist() == [[5, 9]]

@@ -97,7 +97,7 @@ NAMED = [
     (CSV.replace("\n", "\r\r\n") + "\x1a", ""),
     (CSV.replace("\n", "\n\n"), ""),
     (CSV.replace("\n", ",,\n"), ""),
-    (CSV.replace("Job", "#").replace("Mix", '"Mix"'), "rows="),
+    (CSV.replace("Job", "#").replace("Mix", '"Mix"'), ""),
     (CSV.replace("12", "12.0").replace("7", "7e0"), ""),
     (CSV.replace("6\n", "6  # the dark one\n"), ""),
     ("# minutes\n// per batch\n" + CSV, ""),
@@ -112,7 +112,7 @@ NAMED = [
     ("Job,Machines,,\n,Mix,Bake,Cool\nRye,4,12,6\nSpelt,2,7,3", ""),
     ("|Job|Mix|Bake|Cool|\n|---|--:|---|---|\n|Rye|4|12|6|\n|Spelt|2|7|3|", ""),
     ("Job\t\tMix\tBake\tCool\nRye\t\t4\t12\t6\nSpelt\t2\t7\t3", ""),
-    ("Mix Bake Cool\nRye 4 12 6\nSpelt 2 7 3", "rows="),
+    ("Mix Bake Cool\nRye 4 12 6\nSpelt 2 7 3", ""),
     ("Job,Mix,Bake,Cool\nRye,4,12,6\nJob,Mix,Bake,Cool\nSpelt,2,7,3", ""),
     (CSV + "\nChecked by the night shift", "row 5"),
     (CSV + "Source: the oven log", "row 4"),
@@ -201,7 +201,7 @@ TIMES = [
     # sizes
     ("3 2\n4 12\n2 7\n9 5", [[4, 12], [2, 7], [9, 5]], "as the sizes"),
     ("4 12\n2 7\n9 5", [[4, 12], [2, 7], [9, 5]], "rows="),
-    ("Mix,Bake\n2,2\n4,12\n2,7", [[2, 2], [4, 12], [2, 7]], "rows="),
+    ("Mix,Bake\n2,2\n4,12\n2,7", [[2, 2], [4, 12], [2, 7]], ""),
     ("3 3\n4 12 6\n2 7 3\n9 5 8", BAKERY[:3], "rows="),
     ("2 3\n4 12 6\n2 7 3", SMALL, "rows="),
     ("2\n3\n4 2\n12 7\n6 3", SMALL, "rows="),
@@ -425,8 +425,8 @@ def test_sheets(read):
         read(book, sheet="Friday")
     book = workbook(Monday=TABLE, Tuesday=[TABLE[0], ["Oat", 1, 1, 1]])
     assert list(read(book, fs.read_all)[0]) == ["Monday", "Tuesday"]
-    with pytest.raises(fs.InputError, match=r"Monday, Tuesday.*sheet="):
-        read(book)
+    shop, notes = read(book)
+    assert shop.name == "Monday" and "'Tuesday'" in notes and "sheet=" in notes
 
 
 def test_time_cells(read):

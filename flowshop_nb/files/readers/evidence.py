@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import compress
+from itertools import compress, pairwise
 from statistics import median
 
 import numpy as np
@@ -44,6 +44,7 @@ from flowshop_nb.files.readers.labels import (
     heading_unit,
     is_attribute,
     is_measure,
+    is_process,
     is_setup,
     is_total,
     key,
@@ -174,7 +175,7 @@ def _is_about_times(banner: str) -> bool:
     return bool(heading_unit(banner) or role(banner) == "machines" or re.search(TIME, key(banner)))
 
 # %% ../../../nbs/files/readers/13_evidence.ipynb #ab114655
-def _traits(line: Line, cells: Sequence[Cell]) -> dict[str, bool]:
+def _traits(line: Line, cells: Sequence[Cell], sizes: Sequence[float], siblings: int) -> dict[str, bool]:
     last = "".join(words(line.label)[-1:])
     return {
         "timed": bool(line.unit()) or _mostly(list(map(_has_unit, cells))),
@@ -182,15 +183,40 @@ def _traits(line: Line, cells: Sequence[Cell]) -> dict[str, bool]:
         "banner": _is_about_times(line.banner),
         "numbered": bool(series(["M1", line.label])) or line.label[-1:].isdecimal(),
         "work": sense(line.label) == "work",
-        "generic": bool(re.fullmatch(TIME, last)) and not machine_of(line.label),
+        "process": is_process(line.label),
+        "says time": bool(re.search(rf"{TIME}\b", " ".join(words(line.label)))),
+        "generic": bool(re.fullmatch(TIME, last) or heading_unit(line.label)) and not machine_of(line.label),
+        "abbreviated": bool(re.fullmatch(r"[A-Z]?[b-df-hj-np-tv-xz]{1,4}|\w{1,5}\.|[Øø⌀]", line.label)),
+        "steady": len(sizes) > 4 and (2 * len(set(sizes)) <= len(sizes) or max(sizes) < 1.3 * min(sizes)),
         "plural": bool(re.search("[a-z]{2}[^suic]s$", last)),
+        f"ends in {last[-3:]}": last.isalpha() and siblings < 50,
     }
 
 
+def _faint_signs(own: dict[str, bool], others: Counter[str], count: int) -> Iterator[str]:
+    if own["apart"]:
+        yield "other facts lie between it and the machines"
+    if own["first"] and own["beside a fact"]:
+        yield "it comes first, beside other facts"
+    if others["process"] >= max(2, count / 2) and not own["process"]:
+        yield "the others name work"
+    shared = (trait for trait, number in others.items() if number == count > 2 and trait not in own)
+    if own["outer"] and any(trait.startswith("ends") for trait in shared):
+        yield "the others end alike"
+    if own["plural"] and not others["plural"]:
+        yield "a plural"
+    if own["abbreviated"] and not others["abbreviated"]:
+        yield "an abbreviation"
+    if own["steady"] and own["first"] and 2 * others["steady"] < count:
+        yield "its values hardly vary"
+
+# %% ../../../nbs/files/readers/13_evidence.ipynb #d4a87df3
 def _sibling_signs(
     own: dict[str, bool], others: Counter[str], count: int, size: float, ratio: float
 ) -> Signs:
     """`others` counts the traits of the `count` siblings. `ratio` is how far `size` lies outside theirs."""
+    if own["generic"] and count and not others["generic"]:
+        yield DOUBT, "it names no machine"
     if own["timed"] or (own["numbered"] and others["numbered"]) or not count:
         return
     if own["clock"] and 300 <= size <= 1440 and (ratio >= 3 or not others["clock"]):
@@ -201,18 +227,15 @@ def _sibling_signs(
         yield DOUBT, "written unlike the others"
     elif others["banner"] and not own["banner"]:
         yield DOUBT, "not under the banner of the times"
-    elif others["timed"] == count:
-        yield DOUBT, "the others have a unit of time"
+    elif others["timed"] == count or (others["timed"] > 1 and not own["amid units"]):
+        bare_work = others["process"] > others["timed process"] or own["process"] or own["says time"]
+        clear = others["timed"] >= min(3, max(2, count)) and not (own["amid units"] or bare_work)
+        yield CLEAR if clear else DOUBT, "the others have a unit of time"
+    elif others["says time"] >= max(2, count - 1) and not own["says time"]:
+        yield DOUBT, "the others speak of time"
     if others["numbered"] == count > 1:
         yield DOUBT, "the others are numbered"
-    if own["generic"] and not others["generic"]:
-        yield DOUBT, "it names no machine"
-    if own["apart"]:
-        yield FAINT, "other facts lie between it and the machines"
-    if others["work"] >= max(2, count / 2):
-        yield FAINT, "the others name work"
-    if own["plural"] and not others["plural"]:
-        yield FAINT, "a plural"
+    yield from ((FAINT, reason) for reason in _faint_signs(own, others, count))
     if ratio >= 4 and not own["clock"]:
         yield DOUBT if ratio >= 10 else FAINT, "a scale far from the others"
 
@@ -253,6 +276,25 @@ def _span(block: Block) -> range:
     return range(numeric[0], numeric[-1]) if numeric else range(0)
 
 
+def _places(
+    indices: Sequence[int], traits: Sequence[dict[str, bool]], facts: set[int]
+) -> Iterator[dict[str, bool]]:
+    """Each line's traits, with where it lies among its siblings and the `facts` that are left out."""
+    runs = [index - k for k, index in enumerate(indices)]  # the same along unbroken runs of lines
+    sure_runs = set(compress(runs, (own["work"] or own["timed"] for own in traits))) or set(runs)
+    timed = [k for k, own in enumerate(traits) if own["timed"]]
+    for k, own in enumerate(traits):
+        yield own | {
+            "apart": runs[k] not in sure_runs,
+            "first": k == 0,
+            "outer": k in (0, len(traits) - 1),
+            "beside a fact": bool(facts & {indices[k] - 1, indices[k] + 1})
+            or (k == 0 and runs[1:2] > runs[:1]),
+            "amid units": bool(timed) and timed[0] < k < timed[-1],
+            "timed process": own["timed"] and own["process"],
+        }
+
+# %% ../../../nbs/files/readers/13_evidence.ipynb #37df84e4
 def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, reading: Reading) -> list[Line]:
     weighed, rest, span = _Weighed(), [], _span(block)
     for line in lines:
@@ -263,15 +305,15 @@ def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, re
             signs += _content_signs(line, whole, line.index in span)
         weighed.append((line, signs))
         if _weight(signs) < CLEAR and not block.size and NUMBER in map(kind, cells):
-            rest.append((len(weighed) - 1, _traits(line, cells), median(_sizes(cells) or [0])))
+            sizes = _sizes(cells)
+            rest.append((len(weighed) - 1, _traits(line, cells, sizes, len(lines)), median(sizes or [0])))
     trusted = [traits["work"] or traits["timed"] for _, traits, _ in rest]
-    runs = [k - position for position, (k, _, _) in enumerate(rest)]  # the same along unbroken runs of lines
-    sure_runs = set(compress(runs, trusted)) or set(runs)
-    totals = Counter(trait for _, traits, _ in rest for trait, has in traits.items() if has)
+    facts = {line.index for line, signs in weighed if _weight(signs) >= CLEAR}
+    placed = list(_places([lines[k].index for k, *_ in rest], [traits for _, traits, _ in rest], facts))
+    totals = Counter(trait for traits in placed for trait, has in traits.items() if has)
     ratios = _ratios([size for *_, size in rest], trusted)
-    for (k, traits, size), run, ratio in zip(rest, runs, ratios, strict=True):
-        own, others = traits | {"apart": run not in sure_runs}, totals - Counter(traits)
-        weighed[k][1].extend(_sibling_signs(own, others, len(rest) - 1, size, ratio))
+    for (k, _, size), own, ratio in zip(rest, placed, ratios, strict=True):
+        weighed[k][1].extend(_sibling_signs(own, totals - Counter(own), len(rest) - 1, size, ratio))
     kept = _verdict(weighed, "machine", " To choose the machines yourself, pass columns=.", block, reading)
     spare = [line.label for line, signs in weighed if _weight(signs) >= CLEAR]
     note_quantity(spare, reading)
@@ -285,7 +327,7 @@ def note_quantity(spare: Sequence[str], reading: Reading) -> None:
             f'The times are not multiplied by {found[0]}. If they are per piece, pass quantity="{found[0]}".'
         )
 
-# %% ../../../nbs/files/readers/13_evidence.ipynb #04a7526f
+# %% ../../../nbs/files/readers/13_evidence.ipynb #c6e004f0
 _SUMMARY = any_of("""available availability capacity utilisation utilization efficiency oee uptime workload
     verfügbar kapazität auslastung disponible disponibile disponível capacité capacidad capacidade capacità
     доступно мощность 产能 可用""")
@@ -317,6 +359,22 @@ def _holds_numbers(cells: Sequence[Cell]) -> bool:
     return NUMBER in map(kind, cells) and not _mostly(list(map(_other_mark, cells)))
 
 
+def _weigh_footers(weighed: _Weighed, block: Block) -> None:
+    out = (k for k, (line, signs) in enumerate(weighed) if k > 1 and line.is_row and _weight(signs) >= CLEAR)
+    end = next((k for k in out if NUMBER in block.rows[weighed[k][0].index].kinds), len(weighed))
+    below = weighed[end + 1 :]
+    if not below or len(below) > 6 or re.match("sub|zwischen", key(weighed[end][0].label)):
+        return
+    stems = {re.sub(r"\d+", "0", line.label) for line, _ in weighed[:end]}
+    like_jobs = any(re.sub(r"\d+", "0", line.label) in stems for line, _ in below)
+    grouped = any(
+        is_total(line.label) and _weight(before[1]) < DOUBT for before, (line, _) in pairwise(below)
+    )
+    weight = CLEAR if sum(not signs for _, signs in below) < end else DOUBT
+    for _, signs in [] if like_jobs or grouped else below:
+        signs.append((weight, "it lies below the end of the jobs"))
+
+# %% ../../../nbs/files/readers/13_evidence.ipynb #f8a6c31a
 def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, reading: Reading) -> list[Line]:
     across = [line for line in machines[:200] if not (is_attribute(line.label) or is_total(line.label))]
     across = [line for line in across if _holds_numbers(line.cells(block, lines[:200]))]
@@ -336,6 +394,7 @@ def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, re
         else:
             apart = bool(signs)
         weighed.append((line, signs))
+    _weigh_footers(weighed, block)
     clean = [k for k, (_, signs) in enumerate(weighed) if not signs]
     for line, signs in weighed[: clean[-1] if clean else None]:
         if signs == [(DOUBT, "its name")] and (not clean or " " in line.label):

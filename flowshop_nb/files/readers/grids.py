@@ -17,7 +17,7 @@ from ...shop.times import Array
 # %% ../../../nbs/files/readers/03_grids.ipynb #25ec6f37
 LIMITS = {
     "bytes": 50_000_000,
-    "bytes when unpacked": 50_000_000,
+    "bytes when unpacked": 80_000_000,
     "cells": 8_000_000,
     "rows": 1_100_000,
     "operations": 1_000_000,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MACHINE', 'STEP', 'TIME', 'QUANTITY', 'SETUP', 'RUN', 'words', 'key', 'any_of', 'role', 'corner_role', 'series',
            'counts_up', 'is_total', 'split_unit', 'heading_unit', 'cell_unit', 'is_measure', 'stated_unit', 'sense',
-           'is_attribute', 'machine_of', 'is_setup', 'numbered_copies']
+           'is_process', 'is_attribute', 'machine_of', 'is_setup', 'numbered_copies']
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #ddd612df
 import re
@@ -183,9 +183,11 @@ TIME = any_of("""time times duration durations dur dauer zeit zeiten bearbeitung
 def stated_unit(texts: Sequence[str]) -> int | None:
     """The one unit that texts such as "All times in minutes" or "Unit: h" agree on."""
     units = set()
-    for text in (narrow(text[:200]).strip("#/%*. ") for text in texts[:50]):
+    sentences = (part for text in texts[:50] for part in re.split(r"(?<=\w{3})[.;] ", narrow(text[:200])))
+    for text in (sentence.strip("#/%*. ") for sentence in sentences):
         said = re.search(
-            r"(?i)(?:\b(?:in|en|em|в|are)|(?:units?|einheit|单位|単位) ?[:=]?) ?\b(\w+)\W*$", text
+            r"(?i)(?:\b(?:in|en|em|в|are)|(?:units?|einheit|单位|単位) ?[:=]?) ?\b(\w+)(?: per \w+)?\W*$",
+            text,
         )
         name, unit = split_unit(text)
         about_times = re.search(TIME, folded(text)) or not re.search(r"\d", text)
@@ -266,6 +268,12 @@ def sense(label: str) -> str:
         or joined == "onhand"
         else ""
     )
+
+
+def is_process(label: str) -> bool:
+    """Whether a label names work, or ends as words for work do. That is a weaker sign."""
+    ending = any_of("ing ung en age agem aggio tion ción ção zione ura ado mento anie enie ние ка")
+    return sense(label) == "work" or any(re.fullmatch(rf"\w{{3,}}{ending}", word) for word in words(label))
 
 
 def is_attribute(label: str) -> bool:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from itertools import combinations
 
 import numpy as np
 
@@ -28,12 +29,14 @@ from flowshop_nb.files.readers.labels import (
     counts_up,
     heading_unit,
     is_attribute,
+    is_process,
     is_setup,
     is_total,
     key,
     machine_of,
     numbered_copies,
     role,
+    sense,
     series,
     split_unit,
     stated_unit,
@@ -101,7 +104,14 @@ def _by_headings(block: Block) -> Fields | None:
         if len(rest) != 1 or not _repeats(block, job) or not _repeats(block, machine):
             return None
         time = rest[0]
-    steps = (k for k in range(len(roles)) if k != machine and set(block.kinds[k]) == {NUMBER})
+    return _completed(block, Fields(job, machine, time, start=start, end=end))
+
+# %% ../../../nbs/files/readers/15_long.ipynb #6709b713
+def _completed(block: Block, fields: Fields) -> Fields:
+    """The fields with the columns of steps, set-ups and units."""
+    machine, time, start = fields.machine, fields.time, fields.start
+    others = [k for k in range(len(block.header)) if k not in (fields.job, machine)]
+    steps = (k for k in others if set(block.kinds[k]) == {NUMBER})
     step = next(
         (
             k
@@ -116,7 +126,7 @@ def _by_headings(block: Block) -> Fields | None:
     setup = next((k for k in setups if NUMBER in block.kinds[k] and start is None), None)
     unit = _find(block, "(?:time)?units?|uom|(?:zeit)?einheit|unite|unidade?|unita|单位|単位")
     unit = None if unit is None or NUMBER in block.kinds[unit] else unit
-    return Fields(job, machine, time, step, start, end, unit, setup)
+    return replace(fields, step=step, unit=unit, setup=setup)
 
 # %% ../../../nbs/files/readers/15_long.ipynb #60534b33
 def _by_shape(block: Block, reading: Reading) -> Fields | None:
@@ -139,12 +149,53 @@ def _by_shape(block: Block, reading: Reading) -> Fields | None:
     swapped = sides[0] == "machines" or sides[1] == "jobs" or reading.rows == "machines"
     return Fields(int(swapped), int(not swapped), 2, guessed=not all(sides))
 
+# %% ../../../nbs/files/readers/15_long.ipynb #31d1e152
+def _time_for(block: Block, pair: tuple[int, int]) -> int | None:
+    numeric = {
+        k: heading
+        for k, heading in enumerate(block.header)
+        if k not in pair and NUMBER in block.kinds[k] and not (is_attribute(heading) or is_setup(heading))
+    }
+    timed = [k for k, text in numeric.items() if heading_unit(text) or re.search(TIME, key(text))]
+    works = {k for k, text in numeric.items() if sense(text) == "work" and machine_of(text)}
+    found = timed or [
+        k
+        for k in numeric
+        if all(
+            len({(row.cells[i], row.cells[k]) for row in block.rows}) > len(set(block.column(i)))
+            for i in pair
+        )
+    ]
+    return found[0] if len(found) == 1 and not works else None
 
+
+def _job_likeness(block: Block, k: int) -> tuple[int, bool, float]:
+    names = list(map(text_of, dict.fromkeys(block.column(k))))[:50]
+    said = {"jobs": 1, "machines": -1}.get(role(block.header[k]) or series(names), 0)
+    return said, all(re.search(r"\d", name) for name in names), -sum(map(is_process, names)) / len(names)
+
+
+def _by_crossing(block: Block, reading: Reading) -> Fields | None:
+    if not 3 < len(block.header) < 30 or block.size or series(block.header[1:]):
+        return None
+    n, counts = len(block.rows), [len(set(block.column(k))) for k in range(len(block.header))]
+    texts = {k for k, kinds in enumerate(block.kinds) if NUMBER not in kinds}
+    pairs = combinations((k for k, count in enumerate(counts) if 1 < count < n), 2)
+    for a, b in sorted(pairs, key=lambda pair: -len(texts.intersection(pair))):
+        full = counts[a] * counts[b]
+        fits = n <= full < 1.3 * n if {a, b} <= texts else bool({a, b} & texts) and n == full > 5
+        crossed = fits and len({(row.cells[a], row.cells[b]) for row in block.rows}) == n
+        if crossed and (time := _time_for(block, (a, b))) is not None:
+            swapped = (_job_likeness(block, b) > _job_likeness(block, a)) != (reading.rows == "machines")
+            return _completed(block, Fields(b if swapped else a, a if swapped else b, time, guessed=True))
+    return None
+
+# %% ../../../nbs/files/readers/15_long.ipynb #f0e3b214
 def operation_fields(block: Block, reading: Reading) -> Fields | None:
     """The columns, if the block has a row per operation."""
     if reading.columns and set(reading.columns) <= set(block.header):
         return None
-    return _by_headings(block) or _by_shape(block, reading)
+    return _by_headings(block) or _by_shape(block, reading) or _by_crossing(block, reading)
 
 # %% ../../../nbs/files/readers/15_long.ipynb #8c8bd99a
 def _labels(block: Block, k: int, carry_down: bool) -> list[str]:
@@ -357,7 +408,9 @@ def _without_extras(block: Block, fields: Fields, counts: Sequence[int], reading
 def _note_layout(block: Block, fields: Fields, reading: Reading) -> None:
     if fields.guessed and not reading.rows:
         other = (
-            'rows="jobs" reads a row per job' if NUMBER in block.kinds[1] else 'rows="machines" swaps them'
+            'rows="jobs" reads a row per job'
+            if NUMBER in block.kinds[1] and not block.columns[3:]
+            else 'rows="machines" swaps them'
         )
         jobs, machines = block.column_name(fields.job), block.column_name(fields.machine)
         reading.notes.append(

@@ -11,7 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .cells import NUMBER, TEXT, Cell, kind, trimmed
+from .cells import DATE, NUMBER, TEXT, Cell, kind, trimmed
 from .grids import Grid, Row, check_limit, filled_rows
 from .labels import role
 from ...shop.errors import InputError, some
@@ -64,7 +64,7 @@ def _is_leftover(cell: str, separator: str) -> bool:
 def _score(sample: Sequence[str], separator: str) -> float:
     rows = [[cell.strip() for cell in _split(line, separator)][:50] for line in sample]
     clean = [row for row in rows if len(row) > 1 and not any(_is_leftover(cell, separator) for cell in row)]
-    widths = Counter(len(row) for row in clean if NUMBER in map(kind, row))
+    widths = Counter(len(row) for row in clean if NUMBER in map(kind, row) or any(map(DATE.fullmatch, row)))
     width = max(widths, key=widths.__getitem__, default=0)
     return sum(len(row) == width for row in clean) * (1.9 if separator in "\t;|" else 1)
 

@@ -26,6 +26,7 @@ from flowshop_nb.files.readers.labels import (
     corner_role,
     counts_up,
     is_attribute,
+    is_process,
     is_setup,
     is_total,
     key,
@@ -162,6 +163,23 @@ def _is_timed(label: str) -> bool:
     return bool(unit and name and (label[-1] in ")]）" or not name[-1].isdecimal()))
 
 
+def _looks_like_jobs(block: Block, named: int | None, headings: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether weaker signs speak for the usual layout, and none against it."""
+
+    def share(test: Callable[[str], object], labels: Sequence[str]) -> float:
+        return sum(bool(test(label)) for label in labels[:50]) / max(1, len(labels[:50]))
+
+    headings = [text for text in headings if not is_total(text)]
+    across, down = share(is_process, headings), share(is_process, names)
+    ids = re.compile(r"\d\d").search
+    facts = any(is_attribute(text) for k, text in enumerate(block.header) if k != named)
+    return (down < 0.5 or down < across) and (
+        share(_is_timed, headings) >= 0.5
+        or across >= 0.5
+        or (down <= across and (facts or (bool(headings) and share(ids, names) > 0.5 > share(ids, headings))))
+    )
+
+# %% ../../../nbs/files/readers/14_wide.ipynb #1d6cf82f
 def _orientation(block: Block, named: int | None, names: Sequence[str], reading: Reading) -> str:
     headings = [text for k, text in enumerate(block.header) if k != named and text and not is_attribute(text)]
     if reading.columns and block.header:
@@ -181,7 +199,9 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
     over_the_top = _is_anonymous(headings)  # the corner may label these instead of the rows
     split_corner = bool(block.header) and not role(block.header[named or 0])
     if not side:
-        if len(block.rows) > 1 or len(block.columns) > 1:
+        if max(len(block.rows), len(block.columns)) > 1 and not _looks_like_jobs(
+            block, named, headings, names
+        ):
             reading.notes.append(
                 f"Nothing says whether a row is a job or a machine; read jobs in rows. {_ASK}"
             )
@@ -353,6 +373,8 @@ def read_wide(block: Block, reading: Reading) -> Times:
     named = _name_column(block, reading)
     reading.left_out += [f"row {row.number} (a note)" for row in block.remarks]
     names = [] if named is None else [text_of(cell) for cell in block.column(named)]
+    for r, name in enumerate(names):  # "Total" may stand to the left of the names
+        names[r] = name or next(filter(is_total, map(text_of, block.rows[r].cells[:named])), "")
     side = reading.rows or _orientation(block, named, names, reading)
     rows = [Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
     headings, banners = (texts or [""] * len(block.columns) for texts in (block.header, block.banners))

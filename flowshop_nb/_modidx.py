@@ -1451,6 +1451,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                'flowshop_nb/solvers/search.py'),
                                             'flowshop_nb.solvers.search.Search.together': ( 'solvers/search.html#search.together',
                                                                                             'flowshop_nb/solvers/search.py'),
+                                            'flowshop_nb.solvers.search.Search.work': ( 'solvers/search.html#search.work',
+                                                                                        'flowshop_nb/solvers/search.py'),
                                             'flowshop_nb.solvers.search.finish': ( 'solvers/search.html#finish',
                                                                                    'flowshop_nb/solvers/search.py'),
                                             'flowshop_nb.solvers.search.kinds_of': ( 'solvers/search.html#kinds_of',

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from ..shop.times import Array
 from .compiling import kernel
@@ -20,7 +19,7 @@ from .search import Search, Steps
 # %% ../../nbs/solvers/16_enumeration.ipynb #335976ab
 @partial(
     kernel,
-    signature=types.UniTuple(Int, 2)(PriceKernel, Floats, Row, Floats, Grid, Grid, Row, Int, Int, Int, Int),
+    signature=f"UniTuple({Int}, 2)({PriceKernel}, {Floats}, {Row}, {Floats}, {Grid}, {Grid}, {Row}, {Int}, {Int}, {Int}, {Int})",
 )
 def insert_all(
     price: Any,
@@ -62,7 +61,7 @@ def every_order(search: Search, pricer: Pricer, monotone: bool) -> Steps:
     state = np.empty(work_shape), orders, np.empty((n, n), np.int64), np.full(n, -1)
     while True:
         level, found = insert_all(
-            price, t, marks, *state, level, search.makespan, monotone, 1 + STEP // effort
+            price, t, marks, *state, level, search.makespan, monotone, 1 + search.work(STEP) // effort
         )
         search.offer(orders[n], found)
         if level < 0:

@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from ..shop.times import Array
 from .compiling import kernel
@@ -63,7 +62,7 @@ def accept_and_shake(orders: Array, dice: Array, temperature: float) -> int:
     return int(n - removed)
 
 # %% ../../nbs/solvers/10_greedy.ipynb #e36da140
-@partial(kernel, signature=types.void(PriceKernel, Floats, Row, Floats, Grid, Row, Row, types.float64))
+@partial(kernel, signature=f"void({PriceKernel}, {Floats}, {Row}, {Floats}, {Grid}, {Row}, {Row}, float64)")
 def walk(
     price: Any,
     t: Array,

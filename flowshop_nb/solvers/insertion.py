@@ -10,7 +10,6 @@ __all__ = ['Int', 'Row', 'Grid', 'Floats', 'PriceKernel', 'STEP', 'price_classic
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
 from ..shop.rules import Rule, demands
 from ..shop.times import Array
@@ -151,9 +150,9 @@ def price_busy(t: Array, marks: Array, jobs: Array, job: int, work: Array, costs
 # %% ../../nbs/solvers/09_insertion.ipynb #32fab6b6
 #| code-summary: "Pricer, and the types of a kernel's arguments"
 #| code-fold: true
-Int, Row, Grid, Floats = types.int64, types.int64[::1], types.int64[:, ::1], types.float64[:, ::1]
+Int, Row, Grid, Floats = "int64", "int64[::1]", "int64[:, ::1]", "float64[:, ::1]"
 # The type of a pricing kernel, for passing one to another kernel.
-PriceKernel = types.FunctionType(types.void(Floats, Row, Row, Int, Floats, Row))
+PriceKernel = f"FunctionType(void({Floats}, {Row}, {Row}, {Int}, {Floats}, {Row}))"
 STEP = 4_000_000  # effort between pauses
 
 

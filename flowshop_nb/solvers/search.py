@@ -55,6 +55,10 @@ class Search:
         """Record that no order better than the incumbent takes less than `bound`."""
         self.bound = max(self.bound, min(int(bound), self.makespan))
 
+    def work(self, most: int) -> int:
+        """How much work this step may do, where a full step does `most`."""
+        return most
+
     def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Run compiled tasks side by side. Results keep the tasks' order, so timing cannot change them."""
         if self.workers == 1:

@@ -72,8 +72,8 @@ def run_beam(
         keys = keys[parents] + tags[ends, kinds]
         history.append(np.array([parents, kinds, ends], np.int32))
         work += LEVEL_WORK + len(left) * (len(counts) + 40) * (len(search.p) + 12)
-        while work >= STEP:  # a wide level counts as several steps, to share the time fairly
-            work -= STEP
+        while work >= (step := search.work(STEP)):  # a wide level counts as several steps
+            work -= step
             yield
     node = guide.makespans(states).argmin()
     order: list[int] = []

@@ -49,10 +49,10 @@ UNFINISHED = 2**62  # stands for the makespan until NEH has placed every job
 
 
 @kernel
-def accept_and_shake(orders: Array, dice: Array, temperature: float) -> int:
+def accept_and_shake(orders: Array, dice: Array, allowances: Array) -> int:
     """Judge the working order, then take jobs out of the accepted one. Return how many stay placed."""
     n = orders.shape[1] - 1
-    keep = orders[WORKING, n] - orders[ACCEPTED, n] <= -temperature * np.log((dice[0] + 1) / 2**31)
+    keep = orders[WORKING, n] - orders[ACCEPTED, n] <= allowances[dice[0] % len(allowances)]
     for r in range(n + 1):
         orders[ACCEPTED, r] = orders[WORKING, r] = orders[WORKING if keep else ACCEPTED, r]
     removed = min(REMOVED, n - 1)
@@ -62,7 +62,7 @@ def accept_and_shake(orders: Array, dice: Array, temperature: float) -> int:
     return int(n - removed)
 
 # %% ../../nbs/solvers/10_greedy.ipynb #e36da140
-@partial(kernel, signature=f"void({PriceKernel}, {Floats}, {Row}, {Floats}, {Grid}, {Row}, {Row}, float64)")
+@partial(kernel, signature=f"void({PriceKernel}, {Floats}, {Row}, {Floats}, {Grid}, {Row}, {Row}, {Row})")
 def walk(
     price: Any,
     t: Array,
@@ -71,7 +71,7 @@ def walk(
     orders: Array,
     state: Array,
     dice: Array,
-    temperature: float,
+    allowances: Array,
 ) -> None:
     """Make about one insertion for each die."""
     n, jobs, costs = len(t), orders[WORKING], np.empty(len(t), np.int64)
@@ -79,7 +79,7 @@ def walk(
     turn = 0
     while turn < len(dice) - REMOVED - 1:
         if misses >= n:
-            placed, misses = accept_and_shake(orders, dice[turn:], temperature), 0
+            placed, misses = accept_and_shake(orders, dice[turn:], allowances), 0
             turn += REMOVED + 1
         searching = placed == n
         if searching:
@@ -108,18 +108,19 @@ class Walk:
         longest_first = np.argsort(-pricer.t.sum(axis=1), kind="stable")
         self.orders, self.state = np.tile(np.append(longest_first, UNFINISHED), (4, 1)), np.zeros(3, np.int64)
         self.orders[SCAN, :-1] = rng.permutation(longest_first)
-        self.temperature = 0.04 * float(pricer.t.mean())
+        temperature = 0.04 * pricer.t.mean()
+        self.allowances = (-temperature * np.log(np.linspace(0, 1, 1025)[1:])).astype(np.int64)
 
     def adopt(self, order: Array, makespan: int) -> None:
         """Go on from `order`, if it beats all that this walk has seen."""
         if makespan < self.orders[BEST, -1] < UNFINISHED:
             self.orders[:SCAN], self.state[:2] = np.append(order, makespan), (len(order), 0)
 
-    def step(self) -> tuple[Array, int]:
+    def step(self, work: int = STEP) -> tuple[Array, int]:
         """Walk on for a while, and return the best order with its makespan."""
         price, t, marks, _, effort = self.pricer
-        dice = self.rng.integers(2**31, size=REMOVED + 2 + STEP // effort)
-        walk(price, t, marks, self.work, self.orders, self.state, dice, self.temperature)
+        dice = self.rng.integers(2**31, size=REMOVED + 2 + work // effort)
+        walk(price, t, marks, self.work, self.orders, self.state, dice, self.allowances)
         return self.orders[BEST, :-1], int(self.orders[BEST, -1])
 
 # %% ../../nbs/solvers/10_greedy.ipynb #1d7db948
@@ -128,6 +129,6 @@ def iterated_greedy(search: Search, pricer: Pricer) -> Steps:
     while True:
         for each in walks:
             each.adopt(search.order, search.makespan)
-        for order, makespan in search.together([each.step for each in walks]):
+        for order, makespan in search.together([partial(each.step, search.work(STEP)) for each in walks]):
             search.offer(order, makespan)
         yield

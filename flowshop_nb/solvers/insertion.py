@@ -31,7 +31,7 @@ def price_classic(t: Array, marks: Array, jobs: Array, job: int, work: Array, co
             j, tail = jobs[r], 0.0
             shared += t[j, low]
             for back in range(low, high):
-                i = high - back + low - np.uint64(1)  # type: ignore[assignment]
+                i = high - np.uint64(back) + low - np.uint64(1)  # type: ignore[assignment]
                 work[r, i] = tail = max(tail, work[r + 1, i]) + t[j, i]
         for r in range(n + 1):
             j, head, end, cost = jobs[r] if r < n else job, 0.0, 0.0, 0.0

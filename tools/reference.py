@@ -33,7 +33,7 @@ OTHERS = [
 # From what Python prints for an annotation to what a reader wants to see, in this order.
 PLAIN_TYPES = {
     r"numpy\.ndarray\[.*?dtype\[.*?\]\]": "ndarray",
-    r"\b(?:flowshop_nb|matplotlib|collections|concurrent|typing|os|pd)\.(?:\w+\.)*|'": "",
+    r"\b(?:flowshop_nb|matplotlib|numpy|datetime|collections|concurrent|typing|os|pd)\.(?:\w+\.)*|'": "",
     r"\bMixedRule\b": "Hybrid | MixedNoIdle",
     r"\bMoment\b": "tuple",
     r"\bExplorer\b": "ipywidgets.VBox",

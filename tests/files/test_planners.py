@@ -393,3 +393,22 @@ def test_a_unit_in_one_sentence_of_a_note(read):
 def test_timestamps_are_not_split_at_their_spaces(read):
     rows = "A,Cut,2027-01-04 08:00,2027-01-04 08:05|A,Weld,2027-01-04 08:05,2027-01-04 08:14"
     assert read(f"job,machine,start,end|{rows}")[0].p.T.tolist() == [[5, 9]]
+
+
+def read_with_notes(tmp_path, text):
+    (tmp_path / "sheet.csv").write_text(text, encoding="utf-8")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return fs.read(tmp_path / "sheet.csv"), " ".join(str(each.message) for each in caught)
+
+
+def test_a_last_row_of_another_form_is_no_job(tmp_path):
+    jobs = "Job,Customer,Qty,Cut,Weld\nA,Ash,2,45,12\nB,Birch,16,60,15\nC,Cedar,9,75,20\n"
+    assert read_with_notes(tmp_path, jobs + "Ore (min/die),,,480,450\n")[0].job_names == ("A", "B", "C")
+    assert "Read as a job: row 5" in read_with_notes(tmp_path, jobs + "Turno,,,80,50\n")[1]
+    shop, notes = read_with_notes(tmp_path, jobs + "D,,4,80,50\n")
+    assert shop.n_jobs == 4 and "Read as a job" not in notes
+
+
+def test_a_tracker_without_times_is_doubted(tmp_path):
+    text = "Order,Lichte,Cut,Polish\nA,12,done,done\nB,4,done,waiting\nC,26,waiting,waiting\n"
+    assert "column B (Lichte), despite" in read_with_notes(tmp_path, text)[1]

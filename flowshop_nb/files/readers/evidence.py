@@ -314,6 +314,9 @@ def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, re
     ratios = _ratios([size for *_, size in rest], trusted)
     for (k, _, size), own, ratio in zip(rest, placed, ratios, strict=True):
         weighed[k][1].extend(_sibling_signs(own, totals - Counter(own), len(rest) - 1, size, ratio))
+    if not any(trusted) and sum(sense(line.label) == "work" for line in lines if line.index in facts) > 1:
+        for k, *_ in rest:
+            weighed[k][1].append((DOUBT, "the columns that name work hold no times"))
     kept = _verdict(weighed, "machine", " To choose the machines yourself, pass columns=.", block, reading)
     spare = [line.label for line, signs in weighed if _weight(signs) >= CLEAR]
     note_quantity(spare, reading)
@@ -353,6 +356,19 @@ def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float], apart:
         ratio, same = min(sizes) / max(usual), len(sizes) > 1 and len(set(sizes)) == 1
         if ratio >= (3 if same else 10):
             yield DOUBT, "a scale far from the others"
+        elif ratio >= 3:
+            yield FAINT, "larger throughout than the others"
+
+
+def _shape_signs(line: Line, earlier: Sequence[Line], block: Block) -> Signs:
+    """How a row near the end differs in form from the first rows, which are surely jobs."""
+    if not line.is_row or line in earlier:
+        return
+    rows = [block.rows[each.index].cells for each in (line, *earlier)]
+    if lacking := sum(own == "" and "" not in others for own, *others in zip(*rows, strict=True)):
+        yield min(lacking, DOUBT), "it lacks the facts that the jobs have"
+    if line.unit() and not any(each.unit() for each in earlier):
+        yield DOUBT, "a unit in its name"
 
 
 def _holds_numbers(cells: Sequence[Cell]) -> bool:
@@ -389,6 +405,8 @@ def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, re
             if not series([lines[0].label, line.label]) or lines[0] is line:
                 signs += _content_signs(line, cells, line.index in span)
                 signs += _job_signs(line, cells, usual, apart) if line.label else []
+                if k >= len(lines) - 3 and all(kind(cell) == NUMBER for cell in cells):
+                    signs += _shape_signs(line, lines[:3], block)
             if _weight(signs) < DOUBT:
                 usual, apart = usual + _sizes(cells), False
         else:

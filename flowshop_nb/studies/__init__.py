@@ -41,7 +41,7 @@ from flowshop_nb.solvers.solve import (
 )
 from ..solvers.supervising import in_notebook
 from .processes import Processes
-from .results import Record, ResultsFile
+from .results import Record, ResultsFile, opened_results
 from ..theory.reductions import check_map_size
 
 if TYPE_CHECKING:
@@ -317,17 +317,18 @@ def solve_many(
     Raises
     ------
     InputError
-        Before any work: if `solve` would refuse a run, a list is empty or repeats itself, or the file is of another kind, newer or damaged.
+        Before any work: if `solve` would refuse a run, a list is empty or repeats itself, or the file is of another kind,
+        newer, damaged, or in use by another study.
     OSError
         If the file cannot be read or written.
     """
     limits = _checked_limits(time_limit, work_limit, workers)
     runs, show_bar = _checked_runs(shops, rules, seeds, limits), checked_progress(progress)
     count = _checked_processes(processes, executor, limits["workers"])
-    file = None if path is None else ResultsFile(path)
-    outcomes = _saved(runs, file) if file else {}
-    if file:
-        file.prepare()
-    with Processes(count) if executor is None else nullcontext(executor) as pool:
-        _carry_out(runs, outcomes, pool, file, show_bar)
+    with nullcontext() if path is None else opened_results(path) as file:
+        outcomes = _saved(runs, file) if file else {}
+        if file:
+            file.prepare()
+        with Processes(count) if executor is None else nullcontext(executor) as pool:
+            _carry_out(runs, outcomes, pool, file, show_bar)
     return _table(runs, outcomes)

@@ -1,0 +1,33 @@
+"""A results file serves one study at a time."""
+
+import subprocess
+import sys
+
+import pytest
+
+import flowshop_nb as fs
+
+HOLD = """
+import sys
+from flowshop_nb.studies.results import opened_results
+with opened_results(sys.argv[1]):
+    print("holding", flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_a_second_study_is_refused_until_the_first_is_gone(tmp_path):
+    path, link, shop = tmp_path / "study.jsonl", tmp_path / "link.jsonl", fs.Instance([[1, 2], [3, 1]])
+    fs.solve_many(shop, "classic", path=path)
+    link.symlink_to(path)
+    saved = path.read_bytes()
+    with subprocess.Popen(
+        [sys.executable, "-c", HOLD, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as first:
+        assert first.stdout.readline().strip() == b"holding"
+        for name in (path, link):
+            with pytest.raises(fs.InputError, match="Another study is using"):
+                fs.solve_many(shop, "no-wait", path=name)
+        first.kill()
+    assert path.read_bytes() == saved
+    assert list(fs.solve_many(shop, ["classic", "no-wait"], path=path).status) == ["done", "done"]

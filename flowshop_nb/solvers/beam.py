@@ -26,6 +26,7 @@ HOPELESS = np.float32(1e30)
 
 class Guide(Protocol):
     root: Array  # the state of the empty order
+    growth: float  # how much wider each run is than the last
 
     def score(self, states: Array, left: Array, limit: int, scores: Array, ends: Array) -> None:
         """Fill in scores[node, kind of job], lower being better, and the end (0 or 1) that each node grows at."""
@@ -97,7 +98,7 @@ def widening_beams(
     narrow = max(1, min(8, 4000 // len(kind)))
     widest = max(1, min(MOST_WIDTH, MOST_LEVEL_WORK // (len(kind) * (len(search.p) + 12))))
     for run in count():
-        width = min(widest, narrow << min(20, max(0, run - narrow_runs)))
+        width = min(widest, int(narrow * guide.growth ** min(100, max(0, run - narrow_runs))))
         kinds = yield from run_beam(guide, counts, rng.integers(2**48, size=(2, len(counts))), width, search)
         guide.learn(kind[search.order] if kinds is None else kinds, rng)
         yield None if kinds is None else jobs_by_kind[np.argsort(np.argsort(kinds, kind="stable"))]

@@ -44,7 +44,7 @@ def move(jobs: Array, source: int, target: int) -> None:
 
 # %% ../../nbs/solvers/10_greedy.ipynb #4e4f8966
 WORKING, ACCEPTED, BEST, SCAN = range(4)  # SCAN is the order in which the local search tries the jobs
-REMOVED = 4  # jobs taken out by one shake
+REMOVED = 2  # jobs taken out by one shake
 UNFINISHED = 2**62  # stands for the makespan until NEH has placed every job
 
 
@@ -78,19 +78,27 @@ def walk(
     placed, misses, cursor = state[0], state[1], state[2]
     turn = 0
     while turn < len(dice) - REMOVED - 1:
-        if misses >= n:
+        if placed == n and misses >= n:
             placed, misses = accept_and_shake(orders, dice[turn:], allowances), 0
             turn += REMOVED + 1
-        searching = placed == n
+        searching = misses < placed
         if searching:
-            cursor, r, placed = (cursor + 1) % n, 0, n - 1
-            while jobs[r] != orders[SCAN, cursor]:
-                r += 1
+            r = placed
+            while r >= placed:  # find the next job of the scan that is not out
+                cursor, r = (cursor + 1) % n, 0
+                while jobs[r] != orders[SCAN, cursor]:
+                    r += 1
+            placed -= 1
             move(jobs, r, placed)
         price(t, marks, jobs[:placed], jobs[placed], work, costs)
         r = best_place(costs, placed + 1, dice[turn])
         move(jobs, placed, r)
-        misses = misses + 1 if searching and costs[r] == jobs[n] else 0
+        if searching:
+            misses = misses + 1 if costs[r] == jobs[n] else 0
+        elif placed == n - 1:
+            misses = 0
+        else:
+            misses = n  # no more local search until every job is back
         placed, jobs[n], turn = placed + 1, costs[r], turn + 1
         if placed == n and jobs[n] < orders[BEST, n]:
             for r in range(n + 1):
@@ -108,7 +116,7 @@ class Walk:
         longest_first = np.argsort(-pricer.t.sum(axis=1), kind="stable")
         self.orders, self.state = np.tile(np.append(longest_first, UNFINISHED), (4, 1)), np.zeros(3, np.int64)
         self.orders[SCAN, :-1] = rng.permutation(longest_first)
-        temperature = 0.04 * pricer.t.mean()
+        temperature = 0.07 * pricer.t.mean()
         self.allowances = (-temperature * np.log(np.linspace(0, 1, 1025)[1:])).astype(np.int64)
 
     def adopt(self, order: Array, makespan: int) -> None:

@@ -71,6 +71,8 @@ def score_idle(t: Array, marks: Array, credit: Array, states: Array, left: Array
 #| code-summary: "IdleGuide, which holds the credits and learns"
 #| code-fold: true
 class IdleGuide:
+    growth = 2.0
+
     def __init__(self, p: Array, links: list[str]) -> None:
         self.t, self.marks, self.counts = kind_times(p), link_marks(links), kinds_of(p)[2]
         self.root, self.credit, self.runs = np.zeros(len(p) + 1, np.float32), self.t.sum(axis=0), 0
@@ -121,6 +123,8 @@ def score_room(t: Array, tuning: Array, states: Array, left: Array, scores: Arra
 #| code-summary: "RoomGuide, which sets up the state and draws the tuning"
 #| code-fold: true
 class RoomGuide:
+    growth = 2.0
+
     def __init__(self, p: Array, rng: np.random.Generator) -> None:
         self.t, self.unit, self.last_work = kind_times(p), p.mean(), int(p[-1].sum())
         a, b = p[:-1] / self.unit, p[1:] / self.unit

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Int', 'Row', 'Grid', 'Floats', 'PriceKernel', 'STEP', 'price_classic', 'price_no_idle', 'price_blocking',
-           'pass_through', 'price_links', 'price_busy', 'link_marks', 'Pricer']
+           'pass_through', 'price_links', 'price_busy', 'price_long_busy', 'link_marks', 'Pricer']
 
 # %% ../../nbs/solvers/09_insertion.ipynb #170fe657
 from typing import Any, NamedTuple
@@ -147,6 +147,22 @@ def price_busy(t: Array, marks: Array, jobs: Array, job: int, work: Array, costs
             cost = max(cost, head[i + 1, r] + tail[i, r + m - 1])
         costs[r] = cost
 
+# %% ../../nbs/solvers/09_insertion.ipynb #9e0168d9
+#| code-summary: "The busy kernel for long lines"
+#| code-fold: true
+@kernel
+def price_long_busy(t: Array, marks: Array, jobs: Array, job: int, work: Array, costs: Array) -> None:
+    n = len(jobs)
+    for r in range(n + 1):
+        for k in range(n + 2):
+            work[0, k] = 0  # when the latest machine lets go of the job in position k
+        for i in range(t.shape[1]):
+            leave = work[0, 0]
+            for k in range(n + 1):
+                j = job if k == r else jobs[k - 1 if k > r else k]
+                work[0, k] = leave = max(leave + t[j, i], work[0, k + 1])
+        costs[r] = work[0, n]
+
 # %% ../../nbs/solvers/09_insertion.ipynb #32fab6b6
 #| code-summary: "Pricer, and the types of a kernel's arguments"
 #| code-fold: true
@@ -173,6 +189,8 @@ class Pricer(NamedTuple):
         links, machines = demands(rule, m)
         splits = np.array([0, *(i for i in range(1, m - 1) if machines[i] == "no-idle"), m - 1])
         rows, effort = (n + 3, m + 1), (n + 2) * (m + 4)
+        if "busy" in machines and m > 4 * n:
+            return cls(price_long_busy, t, splits, (1, n + 2), n * effort)
         if "busy" in machines:
             return cls(
                 price_busy, t, splits, (3 * m + 2, n + m + 1), effort * 2 + (n + 40) * m * min(m, 2 * n) // 6

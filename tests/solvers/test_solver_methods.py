@@ -9,13 +9,15 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment, linprog
 from scipy.sparse import csc_array, csr_array
 
+import flowshop_nb as fs
 import oracle
 from flowshop_nb.paper.tsp import tour_length
-from flowshop_nb.solvers import no_idle_tree
+from flowshop_nb.solvers import greedy, insertion, no_idle_tree
 from flowshop_nb.solvers.assignment import assign, delays
 from flowshop_nb.solvers.beam import beam_search
 from flowshop_nb.solvers.blended_pairs import blend_pairs
 from flowshop_nb.solvers.branch_and_cut import branch_and_cut
+from flowshop_nb.solvers.classic_guide import WasteGuide
 from flowshop_nb.solvers.end_positions import branch_on_ends
 from flowshop_nb.solvers.greedy import iterated_greedy
 from flowshop_nb.solvers.guides import IdleGuide, RoomGuide
@@ -63,6 +65,14 @@ def test_insertions_are_priced_right(rule, p):
     assert Pricer.of(np.array(p), rule).costs(jobs, job).tolist() == expected
 
 
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_a_long_busy_line_is_priced_in_little_memory(n):
+    p = np.random.default_rng(n).integers(9, size=(25, n))
+    pricer, (*jobs, job) = Pricer.of(p, "busy"), range(n)
+    expected = [oracle.makespan(p.tolist(), "busy", [*jobs[:r], job, *jobs[r:]]) for r in range(n)]
+    assert pricer.costs(jobs, job).tolist() == expected and np.prod(pricer.work_shape) <= p.size
+
+
 @pytest.mark.parametrize("rule", oracle.RULES)
 def test_iterated_greedy_finds_a_small_optimum(rule):
     search = fresh_search(SMALL, rule, workers=2)
@@ -72,7 +82,41 @@ def test_iterated_greedy_finds_a_small_optimum(rule):
     )
 
 
+@pytest.mark.parametrize("rule", [*oracle.RULES, fs.Hybrid(links=["blocking", "no-wait", "classic"])])
+@pytest.mark.parametrize(("n", "longest"), [(1, 9), (2, 9), (3, 2), (9, 4), (9, 2**53 // 36)])
+def test_a_walk_is_the_same_uncompiled(rule, n, longest, monkeypatch):
+    p = np.random.default_rng(n).integers(longest, size=(4, n))
+
+    def walked():
+        pricer = Pricer.of(p, rule)
+        walk = greedy.Walk(pricer, np.random.default_rng(0))
+        for work in (1, 10, 100):
+            walk.step(work * pricer.effort)
+        return walk.orders.tolist()
+
+    compiled = walked()
+    assert compiled[greedy.BEST][-1] == fs.makespan(
+        fs.Instance.from_machines(p), rule, compiled[greedy.BEST][:-1]
+    )
+    for module in (greedy, insertion):
+        for name, value in list(vars(module).items()):
+            monkeypatch.setattr(module, name, getattr(value, "py_func", value))
+    assert walked() == compiled
+
+
+@given(tables(min_machines=2, max_machines=6).filter(np.any))
+def test_the_classic_guide_tracks_both_ends(p):
+    times, n = np.array(p), len(p[0])
+    guide, kinds = WasteGuide(times), kinds_of(times)[0]
+    states = guide.root[None].copy()
+    for job in [*range(n // 2), *range(n - 1, n // 2 - 1, -1)]:
+        guide.advance(states, kinds[[job]], np.array([int(job >= n // 2)]), np.zeros(1))
+    assert guide.makespans(states)[0] * guide.unit == pytest.approx(oracle.makespan(p, "classic"), rel=1e-5)
+
+
 def guide_for(search, rule):
+    if rule == "classic":
+        return WasteGuide(search.p)
     return (
         RoomGuide(search.p, search.rng)
         if rule == "no-idle"
@@ -80,7 +124,7 @@ def guide_for(search, rule):
     )
 
 
-@pytest.mark.parametrize("rule", ["blocking", "no-wait", "no-idle"])
+@pytest.mark.parametrize("rule", ["classic", "blocking", "no-wait", "no-idle"])
 @pytest.mark.parametrize("p", [SMALL, repetitive(2, 30, 4)])
 def test_guides_track_the_makespan_and_beams_improve(rule, p):
     search = fresh_search(p, rule)

@@ -92,7 +92,7 @@ MOST_JOBS = 2000  # the distances of more jobs take too much memory and time
 def blended_bound(search: Search, links: list[str]) -> Generator[None, None, Array]:
     """Raise the bound, round by round. Return the best weights."""
     stretches, jobs = stretches_of(search.p, links), np.arange(search.p.shape[1] + 1)
-    shares = np.ones(len(stretches))
+    shares, spent = np.ones(len(stretches)), 0
     best, best_weights = -1, whole_weights(shares, search.p)
     for turn in range(ROUNDS if len(jobs) <= MOST_JOBS + 1 else 0):
         weights = whole_weights(shares, search.p)
@@ -100,7 +100,10 @@ def blended_bound(search: Search, links: list[str]) -> Generator[None, None, Arr
         np.fill_diagonal(D, FAR)
         for assignment in assign(D):
             search.raise_bound(-(-assignment.bound // int(weights.sum())))
-            yield
+            spent += len(jobs) ** 3 // 8 + 10_000 * len(stretches)  # roughly; a small shop pauses seldom
+            if spent >= search.work(STEP):
+                spent = 0
+                yield
         if assignment.bound > best:
             best, best_weights = assignment.bound, weights
         lengths = np.array([stretch.distance(jobs, assignment.successor).sum() for stretch in stretches])

@@ -12,12 +12,12 @@ from math import factorial
 from typing import NamedTuple
 
 import numpy as np
-from .blended_distance import blend, blended_bound, stretches_of
-from .completions import Sets, completions, number_of_sets
 
 from ..shop.times import Array
 from .assignment import FAR
+from .blended_distance import blend, blended_bound, stretches_of
 from .compiling import kernel
+from .completions import Sets, completions, number_of_sets
 from .insertion import link_marks
 from .search import Search, Steps, kinds_of
 
@@ -203,9 +203,11 @@ def set_search(search: Search, links: list[str], memory: int = MEMORY) -> Steps:
         yield from blended_bound(search, links)
         return
     tables = yield from tables_for(search, links)
+    search.raise_bound(tables.tails[-2].max())  # the tails of the whole shop
     rows = np.empty((min(most_rows, 16 * factorial(min(n, 12)) + n), m - LEFT), np.int64)
     stride, before = 1 + (search.makespan - search.bound) // 16, 0
     while not search.proven:
+        stride = min(stride, 1 + search.bound // 50)  # cheap sweeps say little about the next one
         limit = search.bound + stride
         if limit + stride // 2 >= search.makespan:
             limit = search.makespan
@@ -213,6 +215,6 @@ def set_search(search: Search, links: list[str], memory: int = MEMORY) -> Steps:
         search.raise_bound(limit)
         if effort < 3 * before:
             stride += 1 + stride // 2
-        elif effort > 12 * before > 0:
+        elif effort > 8 * before > 0:
             stride -= stride // 3
         before = effort

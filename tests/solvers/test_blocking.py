@@ -3,12 +3,12 @@
 from itertools import permutations
 
 import numpy as np
-import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
+import oracle
 from flowshop_nb.solvers.blended_distance import blended_bound, stretches_of
 from flowshop_nb.solvers.search import Search, finish
 from flowshop_nb.solvers.set_search import set_search

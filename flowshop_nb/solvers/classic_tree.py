@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from .trees import AMPLE, BACK, FRONT, Tree, widen
 
 from ..shop.times import Array
 from .compiling import kernel
 from .search import Search, Steps, kinds_of
+from .trees import AMPLE, BACK, FRONT, Tree, widen
 
 # %% ../../nbs/solvers/23_classic_tree.ipynb #c0b96649
-WORK = 2  # a node's rows are FRONT for the heads, BACK for the tails, and this
+WORK = 2  # a node has three rows: FRONT for the heads, BACK for the tails, and WORK
 
 
 def root_of(p: Array) -> Array:
@@ -26,22 +26,25 @@ def root_of(p: Array) -> Array:
 
 # %% ../../nbs/solvers/23_classic_tree.ipynb #fa859e64
 @kernel
-def bound_children(t: Array, edges: Array, node: Array, free: int, bounds: Array, scratch: Array) -> None:
-    """bounds[end, c] for the job in each of the first `free` columns of `t`."""
+def bound_children(
+    t: Array, edges: Array, node: Array, free: int, bounds: Array, finished: Array, peak: Array
+) -> None:
+    """bounds[end, c] for the job in each of the first `free` columns of `t`. The rest is scratch."""
     for end in range(2):
         for c in range(free):
-            bounds[end, c] = scratch[0, c] = scratch[1, c] = 0
+            bounds[end, c] = 0
         for s in range(len(edges) - 1):
+            for c in range(free):
+                finished[c] = peak[c] = 0
             for k in range(edges[s + 1] - edges[s]):
-                i = edges[s] + k if end == FRONT else edges[s + 1] - 1 - k
+                # An unsigned index spares the test for a negative one.
+                i = np.uint64(edges[s] + k if end == FRONT else edges[s + 1] - 1 - k)
                 ready, rest = node[end, i], node[WORK, i] + node[1 - end, i]
                 for c in range(free):
-                    start = max(scratch[0, c], ready)
-                    scratch[0, c] = start + t[i, c]  # when the job finishes on this machine
-                    scratch[1, c] = max(scratch[1, c], start + rest)
+                    start = max(finished[c], ready)
+                    finished[c], peak[c] = start + t[i, c], max(peak[c], start + rest)
             for c in range(free):
-                bounds[end, c] += scratch[1, c]
-                scratch[0, c] = scratch[1, c] = 0
+                bounds[end, c] += peak[c]
 
 # %% ../../nbs/solvers/23_classic_tree.ipynb #4f69ba86
 #| code-summary: "list_children, which chooses the end"
@@ -76,14 +79,14 @@ def explore(edges: Array, tree: Tree, level: int, limit: int, work: int) -> tupl
     """Search on for orders that take less than `limit`. Return the level (-1 at the end), limit and work left."""
     nodes, t, rank, ends, job, waiting, children, best = tree
     m, n = edges[-1], len(job)  # below its m rows of times, t has each column's kind and job
-    bounds, scratch = np.empty((2, n), np.int64), np.empty((2, n), np.int64)
+    bounds, scratch, peak = np.empty((2, n), np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
     while work > 0 and level >= 0:
         if waiting[level] < 0:
-            bound_children(t, edges, nodes[level], n - level, bounds, scratch)
+            bound_children(t, edges, nodes[level], n - level, bounds, scratch, peak)
             ends[level], waiting[level] = list_children(
-                t[m], n - level, limit, bounds, scratch[0], children[level]
+                t[m], n - level, limit, bounds, scratch, children[level]
             )
-            work -= (n - level + 16) * (m + 4)
+            work -= (n - level + 16) * (m + 4) + waiting[level] ** 2 // 4  # the bounds and the sorting
         last = waiting[level] - 1
         if last < 0 or children[level, 1, last] >= limit:
             waiting[level], level = 0, level - 1

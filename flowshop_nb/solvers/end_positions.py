@@ -60,6 +60,7 @@ def branch_on_ends(search: Search) -> Steps:
     t = search.p[:, example] / unit  # a power of two, so nothing is rounded
     lp, ticket, shares = end_programme(t, counts, depth), count(1), 2 * depth * len(counts)
     queue = [(0.0, 0, np.ones((2 * depth, len(counts)), bool))]
+    yield  # building the programme was a step of its own
     while queue:
         inherited, number, allowed = heapq.heappop(queue)
         search.raise_bound(reached := int(search.p[-1].sum()) + math.ceil(inherited * unit))

@@ -10,11 +10,11 @@ __all__ = ['FAR', 'PEAK', 'BEFORE', 'AFTER', 'STEP', 'Pairs', 'pairs_of', 'root_
 from typing import NamedTuple
 
 import numpy as np
-from .trees import AMPLE, BACK, FRONT, Tree, widen
 
 from ..shop.times import Array
 from .compiling import kernel
 from .search import Search, Steps, kinds_of
+from .trees import AMPLE, BACK, FRONT, Tree, widen
 
 # %% ../../nbs/solvers/13_no_idle_tree.ipynb #6057653a
 #| code-summary: "Pairs, the tables of a, b and d, and the root node"

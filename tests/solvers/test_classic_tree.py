@@ -53,8 +53,8 @@ def test_proves_a_published_optimum(workers):
 
 
 def test_identical_jobs_are_one_child():
-    search = short_steps(np.repeat([[9, 1], [2, 8], [7, 3], [1, 9]], 6, axis=1), work=1)
-    finish(search, classic_tree.classic_tree(search), most=500)
+    search = short_steps(np.repeat(fs.taillard(21).p[:, :2], 6, axis=1), work=1)
+    finish(search, classic_tree.classic_tree(search), most=2000)
     assert search.proven
 
 

@@ -11,7 +11,7 @@ from collections.abc import Generator
 from typing import Any
 
 import numpy as np
-from highspy import Highs, HighsBasisStatus, HighsModelStatus
+from highspy import Highs, HighsBasisStatus, HighsModelStatus, HighsStatus
 from scipy.sparse import csc_array, csr_array, hstack, vstack
 
 from ..shop.times import Array
@@ -41,6 +41,15 @@ class Mirrored:
         self.highs.setOptionValue("simplex_scale_strategy", 0)  # our entries are near 1 already
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex: cheap to restart
 
+    def run(self) -> None:
+        """Run on one thread. HiGHS keeps a pool for each calling thread, which we leave as we found it."""
+        self.highs.setOptionValue("threads", 1)
+        if self.highs.run() != HighsStatus.kError:
+            self.highs.resetGlobalScheduler(True)
+        else:  # the caller's own use of HiGHS has left a pool of another size
+            self.highs.setOptionValue("threads", 0)
+            self.highs.run()
+
     def add_columns(self, columns: csc_array, cost: Array, most: Array) -> None:
         entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         self.highs.addCols(len(cost), cost / self.unit, np.zeros(len(cost)), most, *entries)
@@ -69,7 +78,7 @@ class Linear(Mirrored):
         """The optimum within these limits, as far as a few pivots reveal it. This is no safe bound."""
         self.limit(least, most)
         self.highs.setOptionValue("simplex_iteration_limit", pivots)
-        self.highs.run()
+        self.run()
         empty = self.highs.getModelStatus() == HighsModelStatus.kInfeasible
         return math.inf if empty else float(self.highs.getObjectiveValue()) * self.unit
 
@@ -86,7 +95,7 @@ class Linear(Mirrored):
         while True:
             self.highs.setOptionValue("simplex_iteration_limit", pivots)
             pivots += pivots // 2  # a restart loses ground, so steps of one length could circle for ever
-            self.highs.run()
+            self.run()
             yield
             if (status := self.highs.getModelStatus()) != HighsModelStatus.kIterationLimit:
                 return bool(status == HighsModelStatus.kOptimal)

@@ -9,7 +9,7 @@ __all__ = ['quick_bound', 'lower_bound']
 #| code-summary: "The module's imports"
 #| code-fold: true
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -31,8 +31,12 @@ def _margin(p: Array, h: int, i: int) -> int:
 def _classic_bound(p: Array) -> int:
     m, loads = len(p), p.sum(axis=1)
     busiest = {0, m - 1, *np.argsort(loads)[-5:].tolist()}
-    best = max(int(p.sum(axis=0).max()), *(int(loads[i]) + _margin(p, i, i) for i in range(m)))
-    for h, i in {*pairwise(range(m)), *((h, i) for h in busiest for i in busiest if h < i)}:
+    tried = np.argsort(loads)[-100:].tolist()
+    best = max(int(p.sum(axis=0).max()), *(int(loads[i]) + _margin(p, i, i) for i in tried))
+    for h, i in {
+        *((h, h + 1) for h in tried if h < m - 1),
+        *((h, i) for h in busiest for i in busiest if h < i),
+    }:
         delay = p[h + 1 : i].sum(axis=0)
         order = johnson_order(p[h] + delay, p[i] + delay)
         a, b = p[h, order], p[i, order]
@@ -42,8 +46,16 @@ def _classic_bound(p: Array) -> int:
 # %% ../../nbs/solvers/03_quick_bounds.ipynb #ef605e4d
 def _split_bound(p: Array, machines: list[str]) -> int:
     splits = [i for i in range(1, len(p) - 1) if machines[i] == "no-idle"]
-    stretches = sum(_classic_bound(p[h : i + 1]) for h, i in pairwise([0, *splits, len(p) - 1]))
-    return stretches - int(p[splits].sum())
+    ends = np.array([0, *splits, len(p) - 1])
+    low, high = ends[:-1], ends[1:]
+    # Johnson's rule on the first two machines of all stretches at once. For a pair, that is exact.
+    a, b = p[low], p[np.minimum(low + 1, high)]
+    order = np.lexsort((np.where(a <= b, a, -b), a > b))
+    a, b = np.take_along_axis(a, order, 1), np.take_along_axis(b, order, 1)
+    bounds = (a.cumsum(axis=1) + b[:, ::-1].cumsum(axis=1)[:, ::-1]).max(axis=1) * (high > low)
+    for k in np.flatnonzero(high - low != 1)[:100]:
+        bounds[k] = _classic_bound(p[low[k] : high[k] + 1])
+    return int(bounds.sum()) - int(p[splits].sum())
 
 # %% ../../nbs/solvers/03_quick_bounds.ipynb #ef3e723e
 def _tour_bound(p: Array, h: int, i: int) -> int:
@@ -67,7 +79,7 @@ def _tight_stretches(p: Array, links: list[str]) -> Iterator[tuple[int, int]]:
 # %% ../../nbs/solvers/03_quick_bounds.ipynb #2851aa04
 def quick_bound(p: Array, rule: Rule) -> int:
     links, machines = demands(rule, len(p))
-    tours = [_tour_bound(p, h, i) for h, i in _tight_stretches(p, links)]
+    tours = [_tour_bound(p, h, i) for h, i in islice(_tight_stretches(p, links), 100)]
     split = _split_bound(p, machines) if "no-idle" in machines else 0
     return max(_classic_bound(p), split, *tours)
 

@@ -21,6 +21,8 @@ from ..shop.instances import Instance, Order, checked_order, ticks_of
 from ..shop.rules import Rule, checked_rule, demands, starts_under
 from ..shop.schedules import schedule
 from ..shop.times import Array, Time, show_time
+from .compiling import Budget
+from .many_orders import neh_is_quick, neh_order
 from .quick_bounds import quick_bound
 from .search import Search
 from .solutions import Moment, Solution
@@ -88,17 +90,15 @@ class _Units:
 # %% ../../nbs/solvers/01_solve.ipynb #ffa1762c
 #| code-summary: "_solution: the schedule, the bound and the history"
 #| code-fold: true
-def _solution(
-    shop: Instance, rule: Rule, initial: list[int], units: _Units, run: Run, interrupted: bool
-) -> Solution:
-    history = [Moment(moment, *units.convert(*state)) for moment, *state in list(run.trace)]
+def _solution(shop: Instance, rule: Rule, initial: list[int], units: _Units, run: Run) -> Solution:
+    history = [Moment(moment, *units.convert(*state)) for moment, *state in run.trace]
     _, bound = units.convert(0, run.search.bound)
     plan = schedule(shop, rule, run.search.order)
     if not units.ticks.exact:  # rounding may have hidden that the first order was a hair better
         plan = min(plan, schedule(shop, rule, initial), key=lambda each: each.makespan)
         bound = plan.makespan if min(shop.p.shape) == 1 else bound  # then all orders take equally long
     end = Moment(run.clock(), plan.makespan, bound)
-    return Solution(plan, bound, end.seconds, (*history, end), interrupted)
+    return Solution(plan, bound, end.seconds, (*history, end), run.interrupted)
 
 # %% ../../nbs/solvers/01_solve.ipynb #1e915d73
 def solve(
@@ -120,6 +120,7 @@ def solve(
         As in `schedule`.
     time_limit
         Seconds, or None for no limit. Compiling, which is done only once, is not counted.
+        Any limit above 0 gives at least the quality of the NEH heuristic, up to 400 jobs on 20 machines.
     seed
         Decides the random choices.
     initial
@@ -131,6 +132,11 @@ def solve(
     work_limit
         The most steps to take. A step is a fixed amount of work: a few milliseconds, on most shops.
         With `time_limit=None`, the same seed, workers and work limit give the same result.
+
+    Warns
+    -----
+    RuntimeWarning
+        If memory runs out. The result is then the best so far.
 
     Raises
     ------
@@ -147,7 +153,13 @@ def solve(
     units = _Units(shop)
     search = _first_answer(units.p, rule, jobs, whole_number("seed", seed, 0), checked_workers(workers))
     search.tolerance = 0 if units.ticks.exact else units.p.size // units.divisor
-    run, interrupted = Run(search, started, seconds, most_steps), False
+    small = shop.n_jobs <= 100 and shop.n_machines <= 20  # plain Python may be enough
+    search.share = 1 / (512 * search.workers) if small else 1.0
+    run = Run(search, Budget(started, seconds, small), most_steps)
     if run.may_go_on():
-        interrupted = supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
-    return _solution(shop, rule, jobs, units, run, interrupted)
+        supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
+    if run.out_of_time and seconds > 0 and run.taken < 10 and neh_is_quick(units.p, rule):
+        order = neh_order(units.p, rule)  # the search has hardly begun
+        search.offer(order, _length(units.p, rule, order))
+    run.note()
+    return _solution(shop, rule, jobs, units, run)

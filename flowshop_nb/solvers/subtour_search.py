@@ -4,17 +4,18 @@
 
 # %% auto #0
 __all__ = ['MOST_LEVELS', 'MOST_ARCS', 'STEP', 'Arcs', 'arcs_below', 'Tree', 'plant', 'choose_subtour', 'shortest_repair',
-           'apply_repair', 'explore', 'break_subtours']
+           'apply_repair', 'explore', 'few_arcs_below', 'break_subtours']
 
 # %% ../../nbs/solvers/06_subtour_search.ipynb #859d2938
 #| code-summary: "The module's imports"
 #| code-fold: true
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..shop.times import Array
-from .assignment import FAR, Assignment
+from .assignment import FAR, Assignment, row_blocks
 from .compiling import kernel
 from .search import Search, Steps
 from .tours import cycles_of, offer_tour
@@ -28,7 +29,7 @@ class Arcs(NamedTuple):
 
 
 def arcs_below(reduced: Array, gap: int) -> Arcs:
-    tail, head = np.divmod(np.flatnonzero(reduced < gap), len(reduced))
+    tail, head = np.divmod(np.flatnonzero(reduced < gap), reduced.shape[1])
     return Arcs(np.searchsorted(tail, np.arange(len(reduced) + 1)), tail, head, reduced[tail, head])
 
 # %% ../../nbs/solvers/06_subtour_search.ipynb #7a844f7a
@@ -174,21 +175,33 @@ MOST_ARCS = 1_000_000
 STEP = 3_000_000  # work between pauses, in units of about one arc looked at
 
 
+def few_arcs_below(D: Array, a: Assignment, gap: int) -> Generator[None, None, Arcs | None]:
+    """`arcs_below`, a block of rows at a time. None if there are too many."""
+    blocks, count = [], 0
+    for rows in row_blocks(len(D), 3 * len(D)):
+        if rows.start:
+            yield
+        _, tail, head, cost = arcs_below(D[rows] - a.u[rows, None] - a.v, gap)
+        blocks.append([tail + rows.start, head, cost])
+        if (count := count + len(tail)) > MOST_ARCS:
+            return None
+    tail, head, cost = np.hstack(blocks)
+    return Arcs(np.searchsorted(tail, np.arange(len(D) + 1)), tail, head, cost)
+
+
 def break_subtours(search: Search, D: Array, a: Assignment) -> Steps:
     """Search to a proof. It gives up if too many arcs remain, or the tree grows deeper than its arrays."""
-    reduced = D - a.u[:, None] - a.v
     gap = max(1, (search.makespan - a.bound) // 16)
     while not search.proven:
         gap = min(gap, search.makespan - a.bound)
-        if np.count_nonzero(reduced < gap) > MOST_ARCS:
+        if (arcs := (yield from few_arcs_below(D, a, gap))) is None:
             return
-        arcs = arcs_below(reduced, gap)
         tree, level = plant(arcs, a), 0
         if not choose_subtour(arcs, tree, 0, np.empty(len(D), np.int64)):
             offer_tour(search, D, np.array(cycles_of(a.successor)[0]))
             level = -1
         while level >= 0:
-            level, found = explore(arcs, tree, level, min(gap, search.makespan - a.bound), STEP)
+            level, found = explore(arcs, tree, level, min(gap, search.makespan - a.bound), search.work(STEP))
             if a.bound + found < search.makespan and found < gap:
                 offer_tour(search, D, np.array(cycles_of(arcs.tail[tree.tour])[0][::-1]))
             if level == len(tree.child) - 1:

@@ -1,6 +1,5 @@
 import _thread
 import json
-import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -21,10 +20,18 @@ exact_rules = pytest.mark.parametrize("rule", ["no-wait", "no-idle"])
 every_rule = pytest.mark.parametrize("rule", oracle.RULES)
 
 
+@pytest.fixture(scope="module", params=[0, 7], ids=["searched", "all at once"])
+def both_ways(request):
+    """Tiny shops skip the search methods, which must be tested on them too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("flowshop_nb.solvers.strategies.FEW_JOBS", request.param)
+        yield
+
+
 @every_rule
 @settings(max_examples=60)
 @given(tables())
-def test_optima_agree_with_brute_force(rule, p):
+def test_optima_agree_with_brute_force(both_ways, rule, p):
     best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
     assert best.optimal and best.gap == 0
     assert (
@@ -50,7 +57,7 @@ def test_taillard_optima_are_proven(rule, number):
 @exact_rules
 @settings(max_examples=25)
 @given(tables(max_jobs=5))
-def test_decimal_and_huge_times_are_proven(rule, p):
+def test_decimal_and_huge_times_are_proven(both_ways, rule, p):
     optimum = oracle.optimum(p, rule)
     for times, expected in (
         (np.array(p) / 10, optimum / 10),
@@ -69,7 +76,7 @@ def test_many_copies_of_huge_jobs_are_proven(seed):
 
 @every_rule
 @pytest.mark.parametrize("seed", range(3))
-def test_rounded_times_give_a_true_bound_and_no_claim(rule, seed):
+def test_rounded_times_give_a_true_bound_and_no_claim(both_ways, rule, seed):
     p = np.random.default_rng(seed).random((4, 5))
     best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
     assert Fraction(best.lower_bound) <= oracle.optimum([[Fraction(time) for time in row] for row in p], rule)
@@ -104,7 +111,7 @@ def test_a_bad_argument_is_named(argument):
 
 
 @given(tables(min_machines=3, max_jobs=5), st.data())
-def test_optima_under_mixed_rules_agree_with_brute_force(p, data):
+def test_optima_under_mixed_rules_agree_with_brute_force(both_ways, p, data):
     rule, demands = data.draw(mixed_rules(len(p)))
     best = fs.solve(fs.Instance.from_machines(p), rule, time_limit=None)
     assert (best.makespan, best.optimal) == (oracle.optimum(p, demands), True)
@@ -141,7 +148,7 @@ def test_history_runs_from_both_sides_to_the_result():
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):
     def interrupted_strategy(search, rule):
         for step, _ in enumerate(strategy(search, rule)):
-            if step == 3:
+            if step == 40:
                 _thread.interrupt_main()
             yield
 
@@ -161,7 +168,6 @@ def test_a_fault_in_the_search_is_not_swallowed(monkeypatch):
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False), (None, False)])
 def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, capsys):
     def slow_strategy(search, rule):
-        time.sleep(0.5)
         yield
 
     monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", slow_strategy)

@@ -6,7 +6,6 @@
 __all__ = ['leaving', 'makespans', 'try_every_order', 'neh_order', 'neh_is_quick']
 
 # %% ../../nbs/solvers/28_many_orders.ipynb #73a22f75
-from collections.abc import Callable
 from itertools import pairwise, permutations
 from typing import Any
 
@@ -17,18 +16,19 @@ from ..shop.times import Array
 from .search import Search, Steps
 
 # %% ../../nbs/solvers/28_many_orders.ipynb #66438e14
-def leaving(
-    free: Any, times: Any, links: list[str], larger: Callable[..., Any] = np.maximum, back: int = 0
-) -> list[Any]:
-    """When one more job frees each machine. With `back=1`, the line and time run backwards."""
+def leaving(free: Any, times: Array, links: list[str]) -> list[Any]:
+    """When one more job frees each machine."""
     end = 0
-    ends = [end := larger(end, since) + time for since, time in zip(free, times, strict=True)]
-    for i in range(len(links), 0, -1):
-        if links[i - 1] != "classic":
-            # A job that may not wait after machine i has to start there just in time.
-            entry = ends[i] - times[i] if i - back < len(links) and links[i - back] == "no-wait" else free[i]
-            ends[i - 1] = larger(ends[i - 1], entry)
+    ends = [end := np.maximum(end, since) + time for since, time in zip(free, times, strict=True)]
+    for i, just_in_time in _held(links):
+        ends[i - 1] = np.maximum(ends[i - 1], ends[i] - times[i] if just_in_time else free[i])
     return ends
+
+
+def _held(links: list[str], backwards: bool = False) -> list[tuple[int, bool]]:
+    """Each machine with no storage before it, last first, and whether a job must start there just in time."""
+    rigid = [link == "no-wait" for link in (["classic", *links] if backwards else [*links, "classic"])]
+    return [(i, rigid[i]) for i in range(len(links), 0, -1) if links[i - 1] != "classic"]
 
 # %% ../../nbs/solvers/28_many_orders.ipynb #b36053b2
 def _stretches(machines: list[str]) -> list[tuple[int, int]]:
@@ -102,11 +102,23 @@ def _busy_prices(t: Array, job: Array) -> Array:
 # %% ../../nbs/solvers/28_many_orders.ipynb #3168b6e7
 #| code-summary: "The prices of all places, under the rules for links"
 #| code-fold: true
+def _extend(rows: list[list[int]], t: Array, held: list[tuple[int, bool]]) -> None:
+    """`leaving` for one order, job after job. On single numbers, plain Python is far quicker than NumPy."""
+    for times in t.T[len(rows) - 1 :].tolist():
+        free, end = rows[-1], 0
+        ends = [
+            end := (end if end > since else since) + time for since, time in zip(free, times, strict=True)
+        ]
+        for i, just_in_time in held:
+            if (entry := ends[i] - times[i] if just_in_time else free[i]) > ends[i - 1]:
+                ends[i - 1] = entry
+        rows.append(ends)
+
+
 def _link_prices(t: Array, job: Array, links: list[str], heads: list[Any], tails: list[Any]) -> Array:
     """`heads` and `tails` hold the rows that are still valid, and are filled up."""
-    for back, (rows, times, way) in enumerate([(heads, t.T, links), (tails, t.T[::-1, ::-1], links[::-1])]):
-        for each in times[len(rows) - 1 :].tolist():
-            rows.append(leaving(rows[-1], each, way, max, back))
+    _extend(heads, t, _held(links))
+    _extend(tails, t[::-1, ::-1], _held(links[::-1], backwards=True))
     ends = leaving(np.array(heads).T, job, links)
     return np.asarray((ends + np.array(tails).T[::-1, ::-1]).max(axis=0))
 

@@ -36,17 +36,15 @@ def cycles_of(successor: Array) -> list[list[int]]:
 
 # %% ../../nbs/solvers/05_tours.ipynb #b25e3d54
 @kernel
-def cheapest_swap(D: Array, successor: Array, inside: Array) -> tuple[int, int]:
-    """The city inside a cycle and the city outside it that swap successors at the least cost."""
+def cheapest_swap(D: Array, successor: Array, inside: Array, cities: Array) -> tuple[int, int, int]:
+    """The least cost at which one of these cities inside a cycle swaps successors with one outside, and the two."""
     least, pair = 2 * FAR, (0, 0)
-    for k in range(len(D)):
-        if not inside[k]:
-            continue
+    for k in cities:
         for j in range(len(D)):
             cost = D[k, successor[j]] + D[j, successor[k]] - D[k, successor[k]] - D[j, successor[j]]
             if cost < least and not inside[j]:
                 least, pair = cost, (k, j)
-    return pair
+    return least, pair[0], pair[1]
 
 
 def patch_in_steps(D: Array, successor: Array) -> Generator[None, None, Array]:
@@ -58,11 +56,14 @@ def patch_in_steps(D: Array, successor: Array) -> Generator[None, None, Array]:
     for _ in cycles[1:]:
         sizes = np.bincount(label)
         inside = label == np.where(sizes > 0, sizes, len(D)).argmin()
-        j, k = cheapest_swap(D, successor, inside)
+        cities, swaps = np.flatnonzero(inside), []
+        for some in row_blocks(len(cities), 10 * len(D)):
+            swaps.append(cheapest_swap(D, successor, inside, cities[some]))
+            if (work := work + 10 * len(D) * (1 + len(cities[some]))) > STEP:
+                work = 0
+                yield
+        _, j, k = min(swaps)
         successor[[j, k]], label[inside] = successor[[k, j]], label[k]
-        if (work := work + 10 * len(D) * (1 + int(inside.sum()))) > STEP:
-            work = 0
-            yield
     return np.array(cycles_of(successor)[0])
 
 

@@ -159,7 +159,10 @@ def solve(
     if run.may_go_on():
         supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
     if run.out_of_time and seconds > 0 and run.taken < 10 and neh_is_quick(units.p, rule):
-        order = neh_order(units.p, rule)  # the search has hardly begun
-        search.offer(order, _length(units.p, rule, order))
+        try:  # the search has hardly begun
+            order = neh_order(units.p, rule)
+            search.offer(order, _length(units.p, rule, order))
+        except KeyboardInterrupt:
+            run.interrupted = True
     run.note()
     return _solution(shop, rule, jobs, units, run)

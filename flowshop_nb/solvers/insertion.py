@@ -201,6 +201,11 @@ class Pricer(NamedTuple):
             return cls(price_blocking, t, splits, rows, effort)
         return cls(price_links, t, link_marks(links), rows, 3 * effort)
 
+    @property
+    def reach(self) -> int:
+        """How many places away a change in the order is felt, roughly. Under blocking it soon fades."""
+        return 5 if self.price is price_blocking else len(self.t)
+
     def costs(self, jobs: Array, job: int) -> Array:
         costs = np.empty(len(jobs) + 1, np.int64)
         self.price(self.t, self.marks, np.array(jobs, np.int64), job, np.empty(self.work_shape), costs)

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 import time
-import tracemalloc
 from itertools import islice
 from textwrap import dedent
 
@@ -17,7 +16,7 @@ from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
-from flowshop_nb.solvers import compiling, quick_bounds
+from flowshop_nb.solvers import assignment, quick_bounds
 from flowshop_nb.solvers.compiling import BUDGET, Budget, kernel
 from flowshop_nb.solvers.many_orders import neh_order
 from flowshop_nb.solvers.search import Search
@@ -109,7 +108,7 @@ def test_a_failed_cache_write_is_harmless(monkeypatch):
 
 
 def test_only_our_own_compiling_stops_the_clock(monkeypatch):
-    monkeypatch.setattr(compiling, "_forgiving_cache", lambda _: open(os.devnull + "/none"))
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])  # no cache, so it compiles
     token = BUDGET.set(budget := Budget(time.perf_counter(), math.inf, small=False))
     try:
         other = threading.Thread(target=lambda: (BUDGET.set(None), kernel(lambda x: x + 1)(1)))
@@ -137,30 +136,39 @@ def test_running_out_of_memory_keeps_the_order(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("m", "n", "rule"), [(20, 10_000, "no-wait"), (10_000, 10, "no-idle"), (20, 50, "classic")]
+    ("m", "n", "rule", "limits"),
+    [
+        (20, 10_000, "no-wait", {"time_limit": 0.5}),
+        (10_000, 10, "no-idle", {"time_limit": 0.5}),
+        (20, 50, "classic", {"time_limit": None, "work_limit": 3}),
+    ],
 )
-def test_no_thread_outlives_a_solve(m, n, rule):
-    shop, before = (
-        fs.Instance.from_machines(np.random.default_rng(0).integers(1, 100, (m, n))),
-        threading.enumerate(),
+def test_no_thread_outlives_a_solve(m, n, rule, limits, monkeypatch):
+    kept = []  # or the garbage collector would end the threads for us
+    monkeypatch.setattr(
+        "flowshop_nb.solvers.solve.strategy",
+        lambda search, rule: kept.append(search) or strategy(search, rule),
     )
-    assert fs.solve(shop, rule, 0.5, workers=2).schedule.check()
-    assert set(threading.enumerate()) <= set(before)
+    shop = fs.Instance.from_machines(np.random.default_rng(0).integers(1, 100, (m, n)))
+    before = set(threading.enumerate())
+    assert fs.solve(shop, rule, workers=2, **limits).schedule.check()
+    assert set(threading.enumerate()) <= before
 
 
-def test_no_step_of_a_large_no_wait_shop_works_on_the_whole_table():
-    p = np.random.default_rng(0).integers(1, 100, (3, 5000))
-    search, table = Search(p, range(5000), p.sum()), 8 * 5000**2
-    steps = strategy(search, "no-wait")
-    next(steps)
-    assert search.bound == 0
-    tracemalloc.start()
-    try:
-        while search.bound == 0:
-            next(steps)
-        assert tracemalloc.get_traced_memory()[1] < 0.7 * table
-    finally:
-        tracemalloc.stop()
+def test_a_large_table_of_delays_is_filled_in_many_steps(monkeypatch):
+    rows = []
+    monkeypatch.setattr(assignment, "fill_delays", lambda *args: rows.append(args[-1] - args[-2]))
+    p = np.random.default_rng(0).integers(1, 100, (20, 10_000))
+    list(islice(strategy(Search(p, range(10_000), p.sum()), "no-wait"), 5))
+    assert len(rows) == 5 and max(rows) < 100
+
+
+def test_pauses_do_not_change_the_no_wait_optimum(monkeypatch):
+    optimum = fs.solve(fs.taillard(61), "no-wait", None).makespan
+    for module in ("assignment", "tours"):
+        monkeypatch.setattr(f"flowshop_nb.solvers.{module}.STEP", 2000)
+    best = fs.solve(fs.taillard(61), "no-wait", None)
+    assert (best.makespan, best.optimal) == (optimum, True)
 
 
 @pytest.mark.parametrize("rule", oracle.RULES)

@@ -53,6 +53,17 @@ def taillard_heuristics() -> Iterator[Row]:
             yield {"reference": REFERENCE[rule][number - 1]} | row
 
 
+def other_proofs() -> Iterator[Row]:
+    """Classic on Taillard's shops with at most 10 machines, and blocking on those of 20 jobs on 5."""
+    few_machines = [number for number in range(1, 121) if fs.taillard(number).n_machines <= 10]
+    for rule, numbers in {"classic": few_machines, "blocking": range(1, 11)}.items():
+        for number in numbers:
+            row, reference = run(fs.taillard(number), rule, 10, with_order=True), REFERENCE[rule][number - 1]
+            if row["lower_bound"] > reference:
+                sys.exit(f"An order of {reference} is known, but got {row}")
+            yield {"reference": reference} | row
+
+
 def structured() -> Iterator[Row]:
     # Seeds 0 to 3 were looked at while the solvers were written, so these are others.
     for rule in EXACT_RULES:
@@ -77,10 +88,23 @@ def in_new_process(code: str, **environment: str) -> tuple[float, str]:
 
 
 def start_up() -> Iterator[Row]:
-    """Whole processes, Python's own start included. Runs end by work, so the time is mostly compiling or loading."""
-    yield {"task": "import", "rule": "", "seconds": in_new_process("")[0]}
-    for rule in fs.RULES:
-        code = f"fs.solve(fs.taillard(1), {rule!r}, time_limit=None, work_limit=60)"
+    """Whole processes, Python's own start included: the median of five for what is quick."""
+
+    def typical(code: str, **environment: str) -> float:
+        return sorted(in_new_process(code, **environment)[0] for _ in range(5))[2]
+
+    yield {"task": "import", "rule": "", "seconds": typical("")}
+    small = {"7 jobs": ("fs.Instance(fs.taillard(1).p[:, :7])", fs.RULES)}
+    small |= {"ta011": ("fs.taillard(11)", ["no-wait"]), "ta001": ("fs.taillard(1)", ["no-idle"])}
+    for name, (shop, rules) in small.items():
+        for rule in rules:
+            with tempfile.TemporaryDirectory() as cache:
+                seconds = typical(f"assert fs.solve({shop}, {rule!r}).optimal", NUMBA_CACHE_DIR=cache)
+                if any(Path(cache).rglob("*.nbc")):
+                    sys.exit(f"{name} under {rule} compiled a kernel, so later runs were not cold.")
+            yield {"task": name, "rule": rule, "seconds": seconds}
+    for rule in fs.RULES:  # these end by work, so the time is mostly compiling or loading
+        code = f"fs.solve(fs.taillard(101), {rule!r}, time_limit=None, work_limit=60)"
         with tempfile.TemporaryDirectory() as cache:
             for task in ("first solve", "later solve"):
                 yield {"task": task, "rule": rule, "seconds": in_new_process(code, NUMBA_CACHE_DIR=cache)[0]}
@@ -113,7 +137,8 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     suites = {
-        suite.__name__: suite for suite in (taillard_proofs, taillard_heuristics, structured, start_up, large)
+        suite.__name__: suite
+        for suite in (taillard_proofs, other_proofs, taillard_heuristics, structured, start_up, large)
     }
     if arguments.vrf:
         suites |= {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}

@@ -137,10 +137,13 @@ def main(solver: str, p: list[list[int]], rule: str, limit: float, workers: int)
         return answer | {"seconds": round(time.perf_counter() - started, 4)}
 
     answer = first = timed()
-    # Our first call also loads the kernels. A proof is timed again without that; a run out of time stands as it is.
+    answered_at = time.time()  # a clock that the parent process shares
+    # Our first call runs uncompiled, or loads the kernels. A proof is timed again with them loaded;
+    # a run out of time stands as it is.
     if solver == "flowshop_nb" and first["lower_bound"] == first["reported"]:
+        solve(np.random.default_rng(0).integers(1, 100, (20, 200)), rule, time.perf_counter() + 5, workers)
         answer = timed()
-    print(json.dumps(answer | {"cold_seconds": first["seconds"]}))
+    print(json.dumps(answer | {"cold_seconds": first["seconds"], "answered_at": answered_at}))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,7 +26,7 @@ def ask(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
     command = [sys.executable if solver == OURS else PEER_PYTHON, HERE / "peer_models.py"]
     task = {"solver": solver, "p": shop.p.tolist(), "rule": rule, "limit": limit, "workers": WORKERS}
     cap = (2 * limit if solver == OURS else limit) + GRACE  # ours may be called twice
-    pipe = subprocess.PIPE
+    pipe, launched = subprocess.PIPE, time.time()
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0, process_group=0) as child:
         try:
             child.stdin.write(json.dumps(task).encode() + b"\n")
@@ -37,7 +38,10 @@ def ask(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
         finally:
             if child.poll() is None:
                 os.killpg(child.pid, signal.SIGKILL)  # the group, since LKH has worker processes
-    return {"status": "crashed"} if child.returncode else json.loads(output.splitlines()[-1])
+    if child.returncode:
+        return {"status": "crashed"}
+    answer = json.loads(output.splitlines()[-1])
+    return answer | {"process_seconds": round(answer["answered_at"] - launched, 3)}
 
 
 def run(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
@@ -53,7 +57,8 @@ def run(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
     if "seconds" in answer:
         answer["overrun"] = round(max(answer["seconds"] - limit, 0), 2)
     row: Row = {"instance": shop.name, "jobs": shop.n_jobs, "machines": shop.n_machines, "rule": rule}
-    names = ("status", "seconds", "cold_seconds", "overrun", "makespan", "reported", "lower_bound", "order")
+    names = ("status", "seconds", "cold_seconds", "process_seconds", "overrun")
+    names += ("makespan", "reported", "lower_bound", "order")
     return row | {"solver": solver, "limit": limit} | {name: answer.get(name, "") for name in names}
 
 

@@ -17,8 +17,6 @@ from concurrent.futures import Executor, Future
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib import import_module
-from importlib.util import find_spec
 from itertools import product
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -32,6 +30,7 @@ from ..shop.instances import Instance
 from ..shop.rules import Rule, checked_rule, demands
 from ..shop.schedules import makespan
 from ..shop.times import is_list
+from ..solvers.compiling import load_kernels_at_once
 from flowshop_nb.solvers.solve import (
     available_cores,
     checked_progress,
@@ -39,7 +38,7 @@ from flowshop_nb.solvers.solve import (
     checked_workers,
     solve,
 )
-from ..solvers.supervising import in_notebook
+from ..solvers.supervising import progress_bar
 from .processes import Processes
 from .results import Record, ResultsFile, opened_results
 from ..theory.reductions import check_map_size
@@ -158,6 +157,7 @@ def _saved(runs: list[_Run], file: ResultsFile) -> dict[str, Record]:
 # %% ../../nbs/studies/01_solve_many.ipynb #0f713a03
 @cache
 def _warm_up(rule: Rule, n: int, m: int) -> None:
+    load_kernels_at_once()
     shop = Instance(np.random.default_rng(0).integers(1, 100, (m, n)))
     if solve(shop, rule, workers=1, progress=False, work_limit=20).interrupted:
         raise KeyboardInterrupt
@@ -166,7 +166,7 @@ def _warm_up(rule: Rule, n: int, m: int) -> None:
 def _solve_one(run: _Run) -> Record | None:
     with suppress(KeyboardInterrupt):
         if run.limits["time_limit"]:
-            _warm_up(run.rule, min(run.shop.n_jobs, 20), run.shop.n_machines)
+            _warm_up(run.rule, min(run.shop.n_jobs, 25), run.shop.n_machines)
         best = solve(run.shop, run.rule, seed=run.seed, progress=False, **run.limits)
         if not best.interrupted:
             return {name: getattr(best, name) for name in ("makespan", "lower_bound", "runtime", "order")}
@@ -275,8 +275,7 @@ def _carry_out(
         bar.update()
 
     missing = list({run.key: run for run in runs if run.key not in outcomes}.values())
-    tqdm = import_module("tqdm.notebook" if in_notebook() and find_spec("ipywidgets") else "tqdm").tqdm
-    with tqdm(total=len(missing), unit="run", delay=1, leave=False, disable=not show_bar) as bar:
+    with progress_bar(total=len(missing), unit="run", delay=1, disable=not show_bar) as bar:
         _collect(missing, executor, keep)
 
 # %% ../../nbs/studies/01_solve_many.ipynb #d9892778

@@ -73,6 +73,7 @@ class ResultsFile:
     def __init__(self, path: Path) -> None:
         self.path, self.sound_bytes, self.ends_line = path, 0, True
         self.finished: dict[str, Record] = {}
+        self.last: Record = {}
         with _named(self.path):
             if self.path.exists() and self.path.stat().st_size:
                 self._read()
@@ -102,9 +103,11 @@ class ResultsFile:
                 os.truncate(self.path, self.sound_bytes)
 
     def append(self, record: Record) -> None:
+        if record == self.last:  # Ctrl-C came while it was on its way to the disk
+            return
         with _named(self.path), self.path.open("ab") as file:
             file.write(_line(record) if self.ends_line else b"\n" + _line(record))
-            self.ends_line = True
+            self.ends_line, self.last = True, record
             file.flush()
             os.fsync(file.fileno())
 

@@ -216,13 +216,16 @@ def test_the_reading_options_reach_the_reader(answer):
     assert (found["order_names"], found["makespan"]) == (["Ł"], 5.2)
 
 
-def test_a_workbook_of_two_shops_says_how_to_choose(answer, refusal):
+def test_a_workbook_of_two_shops_says_how_to_choose(answer, capsys):
     with pd.ExcelWriter("days.xlsx") as book:
         for day, time in (("Monday", 1), ("Tuesday", 5)):
             table = pd.DataFrame({"Job": ["Rye", "Bun"], "Mix": [time, 2], "Bake": [3, 4]})
             table.to_excel(book, sheet_name=day, index=False)
     words = ["evaluate", "days.xlsx", "--rule", "classic"]
-    assert "--sheet Monday" in (message := refusal(*words)) and "read_all" not in message
+    assert cli.main(words) == 0
+    shown = capsys.readouterr()
+    assert "sheet: Monday" in shown.out
+    assert "Tuesday" in shown.err and "--sheet" in shown.err and "read_all" not in shown.err
     for choice in (["--sheet", "Tuesday"], ["--sheet", "1"], ["--instance", "1"]):
         assert answer(*words, *choice)["makespan"] == 12
 

@@ -1,4 +1,4 @@
-"""A results file serves one study at a time."""
+"""A study shares the machine well: one study to a file, and no global setting changed."""
 
 import subprocess
 import sys
@@ -31,3 +31,12 @@ def test_a_second_study_is_refused_until_the_first_is_gone(tmp_path):
         first.kill()
     assert path.read_bytes() == saved
     assert list(fs.solve_many(shop, ["classic", "no-wait"], path=path).status) == ["done", "done"]
+
+
+def test_a_study_with_a_bar_leaves_the_start_method_open():
+    code = """
+import multiprocessing, flowshop_nb as fs
+fs.solve_many(fs.Instance([[1, 2], [3, 1]]), "classic", progress=True)
+multiprocessing.set_start_method("spawn")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -111,12 +111,13 @@ def start_up() -> Iterator[Row]:
 
 
 LARGE_RUN = """
-import resource, time, numpy as np
+import time, numpy as np
 shop = fs.Instance(np.random.default_rng(0).integers(1, 100, (20, 5000)))
 started = time.perf_counter()
 best = fs.solve(shop, {rule!r}, time_limit={limit}, workers={workers})
 print(round(time.perf_counter() - started, 2), best.makespan, best.lower_bound)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+# The peak that getrusage reports would include the parent's.
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1024)
 """
 
 

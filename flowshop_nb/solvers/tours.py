@@ -193,8 +193,7 @@ def offer_tour(search: Search, D: Array, tour: Array) -> None:
 KICKS = 300  # in one step
 
 
-def kick_tours(search: Search, D: Array, a: Assignment) -> Steps:
-    tour = yield from patch_in_steps(D, a.successor)
+def kick_tours(search: Search, D: Array, a: Assignment, tour: Array) -> Steps:
     offer_tour(search, D, tour)
     yield
     near = yield from candidates_in_steps(D, a, CANDIDATES)

@@ -230,3 +230,17 @@ def test_highs_gets_one_thread_and_gets_on_with_the_callers_own():
         ours()
     """
     assert in_new_process(code) == "1"
+
+
+def test_subtours_are_broken_only_once_the_tour_is_patched(monkeypatch):
+    """Begun with a poor tour, that search keeps too many arcs and gives up for good."""
+    monkeypatch.setattr("flowshop_nb.solvers.tours.STEP", 1)  # patching pauses, as on thousands of jobs
+    makespans = []
+
+    def note_makespan(search, *_):
+        makespans.append(search.makespan)
+        yield
+
+    monkeypatch.setattr("flowshop_nb.solvers.subtour_search.break_subtours", note_makespan)
+    fs.solve(fs.taillard(81), "no-wait", time_limit=None, work_limit=45)
+    assert makespans[0] < 1.02 * 10675  # the optimum

@@ -119,6 +119,12 @@ def test_a_title_cell_holds_nothing_that_the_site_would_drop():
         assert re.fullmatch(r"# .+\n\n> .+", cells(path)[0].source), path
 
 
+def test_no_saved_output_holds_a_warning_of_pythons():
+    for path in NOTEBOOKS:
+        texts = [output.get("text", "") for cell in cells(path) for output in cell.get("outputs", [])]
+        assert not re.search(r"\.py:\d+: \w*Warning", "".join(texts)), path
+
+
 def shows_as_picture(output):
     kinds = output.get("data", {})
     return "text/html" not in kinds and any(kind.startswith("image/") for kind in kinds)

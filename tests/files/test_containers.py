@@ -8,7 +8,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
-from openpyxl import Workbook
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 import flowshop_nb as fs
@@ -16,20 +15,11 @@ from flowshop_nb.files.readers.decoding import decode
 from flowshop_nb.files.readers.grids import LIMITS
 from flowshop_nb.files.readers.surveys import is_clock, mark_of
 from flowshop_nb.files.readers.workbooks import grids_of
+from workbooks import workbook
 
 SAMPLES = Path(__file__).parents[1] / "data/workbooks"  # plan.* is `plan(MAC_EPOCH)`, as LibreOffice saves it
 TABLE = [["Job", "Mix", "Bake"], ["Rye", 4, 12], ["Bun", 2, 7]]
 SHEET = "xl/worksheets/sheet1.xml"
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def saved(book):

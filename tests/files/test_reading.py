@@ -14,6 +14,7 @@ from openpyxl import Workbook
 
 import flowshop_nb as fs
 from flowshop_nb.files.readers.grids import LIMITS
+from workbooks import workbook
 
 INPUTS = Path(__file__).parents[1] / "data/inputs"
 BAKERY = [[4, 12, 6], [2, 7, 3], [9, 5, 8], [3, 6, 2], [5, 9, 4]]
@@ -43,16 +44,6 @@ def read(tmp_path):
         return noting(reader, path, **options)
 
     return read
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def says(notes, expected):

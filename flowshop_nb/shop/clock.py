@@ -41,7 +41,7 @@ def timestamps(shop: Instance, times: Array, start: Start) -> "pd.DatetimeIndex"
     if not shop.unit:
         raise InputError('Clock times need the unit of the times. Give it with unit=, as in unit="min".')
     seconds = np.asarray(times, np.float64) * SECONDS[shop.unit]
-    if abs(seconds).max(initial=0) > 200 * 365 * SECONDS["d"] or not 1900 <= moment.year <= 9000:
+    if np.nanmax(abs(seconds), initial=0) > 200 * 365 * SECONDS["d"] or not 1900 <= moment.year <= 9000:
         raise InputError(
             "Clock times need a start from the year 1900 to 9000, and a schedule of under 200 years."
         )

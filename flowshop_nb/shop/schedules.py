@@ -16,10 +16,12 @@ from .checks import violations
 from .clock import Start, timestamps
 from .display import ShownAsTable, Table
 from .errors import InputError, ScheduleError
-from .instances import Instance, Order, checked_order, exact_times, ticks_of
-from .rules import Rule, checked_rule, demands, starts_under
+from .instances import Instance, Order, checked_order, exact_times, job_data, ticks_of
+from .lines import Line, additions, in_ticks, line_of
+from .objectives import value_of
+from .rules import Rule, checked_rule, starts_under
 from .times import MAX_TOTAL, Array, Time, show_time
-from .totals import totals_by_job, totals_by_machine
+from .totals import common_scale, totals_by_job, totals_by_machine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,20 +52,17 @@ def _frozen(table: Array) -> Array:
 
 # %% ../../nbs/shop/07_schedules.ipynb #f9e252f6
 def _ends(shop: Instance, start: Array) -> Array:
-    ticks = ticks_of(shop)
-    if ticks.exact and ticks.scale != 1:
-        start_ticks = np.rint(start * int(ticks.scale))
-        if (ticks.times(start_ticks) == start).all():
-            return ticks.times(start_ticks + ticks.p)
+    if start.dtype.kind == "f" and ticks_of(shop).exact and (scale := common_scale(shop, start)):
+        return np.asarray((np.rint(start * scale) + np.rint(shop.p * float(scale))) / scale)
     return np.asarray(start + shop.p)
 
 
-def _leaves(rule: Rule, order: list[int], start: Array, end: Array) -> Array:
-    links, machines = demands(rule, len(start))
+def _leaves(line: Line, order: list[int], start: Array, end: Array) -> Array:
     leave = end.copy()
-    for i, (link, machine) in enumerate(zip([*links, None], machines, strict=True)):
-        if link == "blocking":
-            leave[i] = start[i + 1]
+    for i, (_, _, places) in enumerate(line.links):
+        if places < len(order):
+            leave[i, order[int(places) :]] = start[i + 1, order[: len(order) - int(places)]]
+    for i, machine in enumerate(line.machines):
         if machine == "busy":
             leave[i, order[:-1]] = start[i, order[1:]]
     return np.asarray(np.maximum(leave, end))
@@ -83,6 +82,8 @@ def _timetable(plan: "Schedule", start: Start | None) -> "pd.DataFrame":
     }.items():
         times = table[:, order].T.ravel()
         frame[name] = times if start is None or name == "duration" else timestamps(shop, times, start)
+    if job_data(shop).changeover:
+        frame["changeover"] = plan.changeover[:, order].T.ravel()
     return frame.assign(unit=shop.unit) if shop.unit else frame
 
 
@@ -139,22 +140,40 @@ class Schedule(ShownAsTable):
     @cached_property
     def leave(self) -> Array:
         """When each job frees each machine: later than `end` where it is blocked or held."""
-        return _frozen(_leaves(self.rule, self._order, self.start, self.end))
+        return _frozen(_leaves(line_of(self.shop, self.rule), self._order, self.start, self.end))
+
+    @cached_property
+    def changeover(self) -> Array:
+        """The changeover before each operation, indexed like `start`. It begins when the previous job leaves."""
+        times = line_of(self.shop, self.rule).changeovers.along(self._order, self.shop.n_machines)
+        return _frozen(times[:, np.argsort(self._order)])
+
+    def value(self, objective: str = "makespan") -> Time:
+        """How good the schedule is by an objective. Lower is better.
+
+        Parameters
+        ----------
+        objective
+            With each job's end C and weight w: "makespan" is the latest C, "flow-time" the sum of w (C - release),
+            "tardiness" the sum of w max(0, C - due), and "late-jobs" the sum of w over the jobs with C > due.
+
+        Raises
+        ------
+        InputError
+            If the objective is unknown, or needs due dates and the shop has none.
+        """
+        return value_of(self, objective)
 
     def check(self) -> bool:
-        """Return True if the schedule obeys its rule.
+        """Return True if the schedule obeys its rule, and the shop's changeovers and releases. Jobs may be late.
 
         Raises
         ------
         ScheduleError
             If it does not. The message says where.
         """
-        shop, order = self.shop, self._order
-        links, modes = demands(self.rule, shop.n_machines)
-        jobs = [shop.job_names[j] for j in order]
-        for fault in violations(
-            self.start[:, order], shop.p[:, order], links, modes, shop.machine_names, jobs
-        ):
+        shop, line = self.shop, line_of(self.shop, self.rule)
+        for fault in violations(line, self._order, self.start, shop.machine_names, shop.job_names):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
@@ -187,6 +206,8 @@ class Schedule(ShownAsTable):
     def to_frame(self, *, start: Start | None = None) -> "pd.DataFrame":
         """A row per operation, in processing order: job, machine, start, end, duration, leave and, if known, unit.
 
+        A shop with changeovers has the column changeover too: how long the one before the operation takes.
+
         Parameters
         ----------
         start
@@ -205,7 +226,8 @@ class Schedule(ShownAsTable):
 
         A machine starts with its first job and ends when its last job leaves. It is blocked while it holds a
         finished job, and idle while it is empty: `idle` counts from time 0 to the makespan, and `idle_between`
-        from the machine's start to its end. Work, blocked and idle add up to the makespan.
+        from the machine's start to its end. Work, blocked and idle add up to the makespan. A shop with
+        changeovers has a column for them too, which is part of that sum and is not idle time.
 
         Parameters
         ----------
@@ -223,11 +245,13 @@ class Schedule(ShownAsTable):
         """A row per job, in processing order: job, start, end, work and waiting, in the shop's unit.
 
         Waiting is the time between the job's start and its end in which no machine works on it.
+        The shop's family, release, due and weight follow, where it has them. With due dates come tardiness
+        (by how much the job is late, or 0) and late (True or False).
 
         Parameters
         ----------
         start
-            As in `to_frame`: it turns the columns start and end into timestamps.
+            As in `to_frame`: it turns the columns start, end, release and due into timestamps.
 
         Raises
         ------
@@ -290,11 +314,16 @@ def schedule(shop: Instance, rule: Rule, order: Order | None = None) -> Schedule
     ------
     InputError
         If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
+        The busy rule fits no shop with changeovers.
     """
-    jobs, rule, ticks = checked_order(shop, order), checked_rule(rule), ticks_of(shop)
-    p = exact_times(shop)
-    start = np.empty_like(p)
-    start[:, jobs] = starts_under(rule, p[:, jobs])
+    jobs, rule = checked_order(shop, order), checked_rule(rule)
+    if additions(shop, rule):
+        whole, ticks = in_ticks(line := line_of(shop, rule))
+        by_position = (whole if ticks.exact else line).starts(jobs)
+    else:
+        by_position, ticks = starts_under(rule, exact_times(shop)[:, jobs]), ticks_of(shop)
+    start = np.empty_like(by_position)
+    start[:, jobs] = by_position
     return Schedule(shop, rule, jobs, ticks.times(start) if ticks.exact else start)
 
 

@@ -7,6 +7,7 @@ __all__ = ['rule_to_json', 'save_schedule', 'checked_field', 'check_version', 'l
 
 # %% ../../nbs/files/02_saving.ipynb #706acc5c
 import json
+import math
 import os
 import stat
 from collections.abc import Callable
@@ -15,31 +16,53 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from .disk import check_target, checked_path, replacing
 from .timetables import write_csv, write_xlsx
+from ..shop.changeovers import Changeovers
 from ..shop.clock import Start, timestamps
 from ..shop.errors import InputError
-from ..shop.instances import Instance
-from ..shop.rules import Hybrid, MixedNoIdle, Rule, checked_rule, demands
+from ..shop.instances import Instance, job_data
+from ..shop.lines import additions, line_of
+from ..shop.rules import Buffer, Hybrid, MixedNoIdle, Rule, Wait, checked_rule
 from ..shop.schedules import Schedule
 
 # %% ../../nbs/files/02_saving.ipynb #35eb83a5
-_FORMAT, _VERSION = "flowshop_nb schedule", 2
+def _link_to_json(link: str | Wait | Buffer) -> object:
+    if isinstance(link, Wait):
+        return {"wait": [link.least, link.most]}
+    return {"buffer": link.places} if isinstance(link, Buffer) else link
 
 
 def rule_to_json(rule: Rule) -> object:
     if isinstance(rule, Hybrid):
-        return {"hybrid": rule.links}
+        return {"hybrid": [_link_to_json(link) for link in rule.links]}
     if isinstance(rule, MixedNoIdle):
         return {"mixed_no_idle": rule.machines}
     return rule
 
 
+def _job_data_to_json(shop: Instance) -> dict[str, object]:
+    changes = job_data(shop).changeover  # by group, since a table of all pairs of jobs can be huge
+    return {
+        "release": None if shop.release is None else shop.release.tolist(),
+        "due": None if shop.due is None else [None if due == math.inf else due for due in shop.due.tolist()],
+        "weight": None if shop.weight is None else shop.weight.tolist(),
+        "family": shop.family,
+        "changeover": changes and {"groups": changes.group.tolist(), "tables": changes.table.tolist()},
+    }
+
+# %% ../../nbs/files/02_saving.ipynb #3dbb2f94
+_FORMAT, _VERSION = "flowshop_nb schedule", 3
+
+
 def _to_json(plan: Schedule) -> dict[str, object]:
-    demands(plan.rule, plan.shop.n_machines)  # a rule that does not fit the shop would not load
+    line_of(plan.shop, plan.rule)  # a rule that does not fit the shop would not load
+    extended = job_data(plan.shop).given() or additions(plan.shop, plan.rule)
     return {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _VERSION if extended else 2,
         "name": plan.shop.name,
         "unit": plan.shop.unit,
         "rule": rule_to_json(plan.rule),
@@ -49,6 +72,7 @@ def _to_json(plan: Schedule) -> dict[str, object]:
         "order": plan.order,
         "p": plan.shop.p.tolist(),
         "start": plan.start.tolist(),
+        **(_job_data_to_json(plan.shop) if extended else {}),
     }
 
 
@@ -89,40 +113,76 @@ def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | N
         raise OSError(error.errno, error.strerror or str(error), str(target)) from None
 
 # %% ../../nbs/files/02_saving.ipynb #2774be96
-def checked_field(data: dict[str, Any], key: str, kind: type, depth: int = 0) -> Any:
+def checked_field(data: dict[str, Any], key: str, kind: type, depth: int = 0, nulls: bool = False) -> Any:
     """`data[key]`, which must be a `kind` inside `depth` levels of lists. A float may be written as an int."""
 
     def fits(value: object, depth: int) -> bool:
         if depth:
             return isinstance(value, list) and all(fits(item, depth - 1) for item in value)
-        return type(value) is kind or (kind is float and type(value) is int)
+        return type(value) is kind or (kind is float and type(value) is int) or (nulls and value is None)
 
     if key not in data:
         raise InputError(f'"{key}" is missing.')
     if not fits(data[key], depth):
+        shape = ("", "a list of ", "a table of ", "a list of tables of ")[depth]
         items = {str: "text", int: "whole numbers", float: "numbers"}[kind]
-        raise InputError(f'"{key}" must be {("", "a list of ", "a table of ")[depth]}{items}.')
+        raise InputError(f'"{key}" must be {shape}{items}{" or nulls" * nulls}.')
     return data[key]
+
+# %% ../../nbs/files/02_saving.ipynb #0390e79a
+def _link_from_json(link: object) -> str | Wait | Buffer:
+    match link:
+        case str():
+            return link
+        case {"wait": [least, most], **others} if not others:
+            return Wait(least, most)
+        case {"buffer": places, **others} if not others:
+            return Buffer(places)
+    raise InputError('A link of "hybrid" must be a name, {"wait": [least, most]} or {"buffer": places}.')
 
 
 def _rule_from_json(data: dict[str, Any]) -> Rule:
     rule = data.get("rule")
     if isinstance(rule, dict) and set(rule) == {"hybrid"}:
-        return Hybrid(checked_field(rule, "hybrid", str, 1))
+        if not isinstance(rule["hybrid"], list):
+            raise InputError('"hybrid" must be a list of links.')
+        return Hybrid(map(_link_from_json, rule["hybrid"]))
     if isinstance(rule, dict) and set(rule) == {"mixed_no_idle"}:
         return MixedNoIdle(checked_field(rule, "mixed_no_idle", int, 1))
     return checked_rule(checked_field(data, "rule", str))
 
+# %% ../../nbs/files/02_saving.ipynb #da6f7b58
+def _changeovers_from_json(saved: object) -> Changeovers:
+    if not isinstance(saved, dict) or set(saved) != {"groups", "tables"}:
+        raise InputError('"changeover" must be null, or hold "groups" and "tables".')
+    groups, tables = checked_field(saved, "groups", int, 1), checked_field(saved, "tables", float, 3)
+    return Changeovers(np.array(groups, object), np.array(tables, object))
+
+
+def _job_data_from_json(data: dict[str, Any]) -> dict[str, Any]:
+    """As arguments for `Instance`."""
+    kinds = {"release": float, "due": float, "weight": float, "family": str}
+    for key in [*kinds, "changeover"]:
+        if data["version"] >= 3 and key not in data:
+            raise InputError(f'"{key}" is missing. It is null in a shop that has none.')
+        if data["version"] < 3 and key in data:
+            raise InputError(f'"{key}" needs "version": 3.')
+    found = {
+        key: checked_field(data, key, kind, 1, nulls=key == "due")
+        for key, kind in kinds.items()
+        if data.get(key) is not None
+    }
+    if data.get("changeover") is not None:
+        found["changeover"] = _changeovers_from_json(data["changeover"])
+    return found
+
 
 def _from_json(data: dict[str, Any]) -> Schedule:
     jobs, machines = (checked_field(data, key, str, 1) for key in ("job_names", "machine_names"))
-    name, unit = (
-        checked_field(data, "name", str),
-        checked_field(data, "unit", str) if data["version"] > 1 else "",
-    )
-    shop = Instance(checked_field(data, "p", float, 2), jobs, machines, name, unit=unit)
-    rule = _rule_from_json(data)
-    demands(rule, shop.n_machines)
+    name, p = checked_field(data, "name", str), checked_field(data, "p", float, 2)
+    unit = checked_field(data, "unit", str) if data["version"] > 1 else ""
+    shop = Instance(p, jobs, machines, name, unit=unit, **_job_data_from_json(data))
+    line_of(shop, rule := _rule_from_json(data))
     return Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))
 
 # %% ../../nbs/files/02_saving.ipynb #5a260f65

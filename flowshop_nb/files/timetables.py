@@ -13,10 +13,19 @@ import numpy as np
 from .worksheets import Sheet, looks_like_formula, write_sheets
 from ..shop.clock import Start, timestamps
 from ..shop.errors import InputError
+from ..shop.instances import job_data
 from ..shop.schedules import Schedule
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# %% ../../nbs/files/03_timetables.ipynb #b00d12aa
+def _timetable(plan: Schedule, start: Start | None) -> "pd.DataFrame":
+    frame = plan.to_frame(start=start)
+    if job_data(plan.shop).given():
+        jobs = plan.job_totals(start=start).drop(columns=["job", "start", "end", "work", "waiting"])
+        frame = frame.join(jobs.loc[jobs.index.repeat(plan.shop.n_machines)].reset_index(drop=True))
+    return frame.assign(unit=frame.pop("unit")) if plan.shop.unit else frame
 
 # %% ../../nbs/files/03_timetables.ipynb #8fd21d44
 def _no_formula(name: str) -> str:
@@ -24,45 +33,61 @@ def _no_formula(name: str) -> str:
 
 
 def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
-    frame = plan.to_frame(start=start)
-    for column in ("job", "machine"):
+    frame = _timetable(plan, start)
+    for column in frame.columns.intersection(["job", "machine", "family"]):
         frame[column] = frame[column].map(_no_formula)
     text = frame.to_csv(index=False, lineterminator="\r\n")
     file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 # %% ../../nbs/files/03_timetables.ipynb #8807475e
+def _cells(column: "pd.Series") -> list[object]:
+    """Plain Python values, with None for a missing one."""
+    if column.dtype.kind == "b":
+        return ["yes" if value else "no" for value in column]
+    if column.dtype.kind == "M":
+        return list(column.dt.tz_localize(None).to_numpy("datetime64[us]").tolist())
+    return list((column.astype(object).where(column.notna(), None) if column.hasnans else column).tolist())
+
+
 def _rows(frame: "pd.DataFrame", unit: str) -> list[tuple[object, ...]]:
     """A header and the rows below it, with the unit last if it is known."""
     frame = frame.assign(unit=unit) if unit else frame
-    columns = [
-        column.dt.tz_localize(None).to_numpy("datetime64[us]") if column.dtype.kind == "M" else column
-        for _, column in frame.items()
-    ]
-    return [tuple(frame), *zip(*(column.tolist() for column in columns), strict=True)]
+    return [tuple(frame), *zip(*(_cells(column) for _, column in frame.items()), strict=True)]
+
+
+def _late_rows(frame: "pd.DataFrame", header: int = 0) -> list[int]:
+    return [header + 1 + k for k, late in enumerate(frame.get("late", ())) if late]
 
 
 def _date_format(timetable: "pd.DataFrame", unit: str) -> str:
-    clocks = [column.dt for _, column in timetable.items() if column.dtype.kind == "M"]
+    clocks = [column.dropna().dt for _, column in timetable.items() if column.dtype.kind == "M"]
     fractions = any(clock.microsecond.any() for clock in clocks)
     if fractions and unit == "s":
         return "yyyy-mm-dd hh:mm:ss.000"
     return "yyyy-mm-dd hh:mm" + (":ss" if fractions or any(clock.second.any() for clock in clocks) else "")
 
+# %% ../../nbs/files/03_timetables.ipynb #22dbbf10
+def _objectives(plan: Schedule) -> dict[str, object]:
+    shop, note = plan.shop, "" if plan.shop.weight is None else " (weighted)"
+    names = ["flow-time"] * bool(job_data(shop).given()) + ["tardiness", "late-jobs"] * (shop.due is not None)
+    return {name + note: plan.value(name) for name in names}
+
 
 def _summary(plan: Schedule, start: Start | None) -> Sheet:
     shop = plan.shop
     facts: dict[str, object] = {"shop": shop.name, "rule": str(plan.rule), "makespan": plan.makespan}
-    facts |= {"unit": shop.unit, "jobs": shop.n_jobs, "machines": shop.n_machines}
+    facts |= _objectives(plan) | {"unit": shop.unit, "jobs": shop.n_jobs, "machines": shop.n_machines}
     if start is not None:
         span = timestamps(shop, np.array([0, plan.makespan]), start)
         facts["start"], facts["end"] = span.tz_localize(None).to_pydatetime()
         facts["time zone"] = str(span.tz or "")
     return Sheet("Summary", [("item", "value"), *(fact for fact in facts.items() if fact[1] != "")])
 
-# %% ../../nbs/files/03_timetables.ipynb #22dbbf10
+# %% ../../nbs/files/03_timetables.ipynb #92a4dc44
 def _machines(plan: Schedule, timetable: "pd.DataFrame") -> Sheet:
     m, n = plan.shop.p.shape
-    lists = timetable.iloc[np.arange(m * n).reshape(n, m).T.ravel()].drop(columns="machine")
+    lists = timetable.iloc[np.arange(m * n).reshape(n, m).T.ravel()]
+    lists = lists.drop(columns=["machine", "release", "due", "weight", "tardiness", "late"], errors="ignore")
     lists.insert(0, "machine", [name for name in plan.shop.machine_names for _ in range(n)])
     lists.insert(1, "position", np.tile(np.arange(1, n + 1), m))
     return Sheet("Machines", _rows(lists, plan.shop.unit), sections=range(1, m * n + 1, n))
@@ -70,18 +95,19 @@ def _machines(plan: Schedule, timetable: "pd.DataFrame") -> Sheet:
 
 def _sheets(plan: Schedule, timetable: "pd.DataFrame", start: Start | None) -> list[Sheet]:
     unit, jobs = plan.shop.unit, plan.job_totals(start=start)
-    order = jobs[["job", "start", "end"]].copy()
+    order = jobs.drop(columns=["work", "waiting"])
     order.insert(0, "position", range(1, len(order) + 1))
     machines = _rows(plan.machine_totals(start=start), unit)
+    totals, header = [*machines, (), *_rows(jobs, unit)], len(machines) + 1
     return [
-        Sheet("Timetable", _rows(timetable, unit), filtered=True),
-        Sheet("Order", _rows(order, unit)),
+        Sheet("Timetable", _rows(timetable, unit), filtered=True, marked=_late_rows(timetable)),
+        Sheet("Order", _rows(order, unit), marked=_late_rows(order)),
         _machines(plan, timetable),
-        Sheet("Totals", [*machines, (), *_rows(jobs, unit)], headers=(0, len(machines) + 1)),
+        Sheet("Totals", totals, headers=(0, header), marked=_late_rows(jobs, header)),
         _summary(plan, start),
     ]
 
-# %% ../../nbs/files/03_timetables.ipynb #329f3472
+# %% ../../nbs/files/03_timetables.ipynb #57d4a91e
 _MAX_ROWS = 1_048_576  # of a worksheet
 
 
@@ -92,5 +118,5 @@ def write_xlsx(plan: Schedule, file: BinaryIO, start: Start | None = None) -> No
             f"A worksheet holds {_MAX_ROWS - 1:,} rows below its header, and this schedule needs {rows:,}. "
             "Save it as .csv or .json."
         )
-    timetable = plan.to_frame(start=start)
+    timetable = _timetable(plan, start)
     write_sheets(_sheets(plan, timetable, start), file, _date_format(timetable, plan.shop.unit))

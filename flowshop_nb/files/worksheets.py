@@ -7,7 +7,7 @@ __all__ = ['Sheet', 'looks_like_formula', 'write_sheets']
 
 # %% ../../nbs/files/04_worksheets.ipynb #5fb9d442
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -22,10 +22,11 @@ from zipfile import ZIP_DEFLATED, ZipFile
 @dataclass(frozen=True)
 class Sheet:
     title: str
-    rows: Sequence[Sequence[object]]  # text, numbers, and datetimes without a zone
+    rows: Sequence[Sequence[object]]  # text, numbers, datetimes without a zone, and None
     headers: Sequence[int] = (0,)  # indices of rows; the last is repeated on the pages after it
     sections: Sequence[int] = ()  # the index of each section's first row
     filtered: bool = False
+    marked: Collection[int] = ()  # indices of rows
 
 # %% ../../nbs/files/04_worksheets.ipynb #8bed4177
 _NEEDS_A_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -37,6 +38,10 @@ def looks_like_formula(text: str) -> bool:
 
 def _content(value: Any) -> str:
     """A cell's XML from its type on."""
+    if value is None:
+        return "/>"
+    if isinstance(value, datetime) and value.year < 1900:
+        value = value.isoformat(" ")
     if isinstance(value, str):
         text = escape(_NEEDS_A_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", value), quote=False)
         return f't="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
@@ -77,9 +82,10 @@ def _style(page: Any, role: str, right: bool, number_format: str, quoted: bool, 
     from openpyxl.styles import Alignment, Font, PatternFill
 
     cell = WriteOnlyCell(page)
-    cell.font = Font(name="Calibri", size=11, bold=role != "body")
-    if role in ("header", "filter"):
-        cell.fill = PatternFill("solid", fgColor="DDE8F5")
+    bold, colour = role not in ("body", "marked"), "9C0006" if role == "marked" else None
+    cell.font = Font(name="Calibri", size=11, bold=bold, color=colour)
+    if tint := {"header": "DDE8F5", "filter": "DDE8F5", "marked": "FFC7CE"}.get(role):
+        cell.fill = PatternFill("solid", fgColor=tint)
     indent = 2 * (role == "filter") if right else 1
     cell.alignment = Alignment("right" if right else "left", "top", wrap_text=wrapped, indent=indent)
     cell.number_format = number_format
@@ -89,9 +95,8 @@ def _style(page: Any, role: str, right: bool, number_format: str, quoted: bool, 
 # %% ../../nbs/files/04_worksheets.ipynb #e14cd80b
 def _rows(page: Any, sheet: Sheet, date_format: str) -> Iterator[bytes]:
     style = cache(lambda *look: _style(page, *look))
-    roles = dict.fromkeys(sheet.sections, "section")
+    roles = dict.fromkeys(sheet.sections, "section") | dict.fromkeys(sheet.marked, "marked")
     roles |= dict.fromkeys(sheet.headers, "filter" if sheet.filtered else "header")
-    right = [not isinstance(value, str) for value in sheet.rows[1]]
 
     @cache
     def cell(value: object, role: str, right: bool) -> str:
@@ -103,6 +108,8 @@ def _rows(page: Any, sheet: Sheet, date_format: str) -> Iterator[bytes]:
     letters, height = _letters(sheet), cache(_height)
     for k, row in enumerate(sheet.rows):
         role = roles.get(k, "body")
+        if k in sheet.headers:
+            right = [not isinstance(value, str) for value in sheet.rows[k + 1]]
         cells = [f'<c r="{letters[c]}{k + 1}" {cell(value, role, right[c])}' for c, value in enumerate(row)]
         points = max((height(value) for value in row if isinstance(value, str)), default=0)
         size = f' ht="{points}" customHeight="1"' if points else ""

@@ -19,11 +19,13 @@ from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
 import flowshop_nb as fs
+from real_lines import cases_with_orders
 from strategies import mixed_rules, tables_with_orders
 
 # Never edit these files: they stand for those that users have saved.
 VERSION_1 = Path(__file__).parents[1] / "data/schedule_v1.json"
 VERSION_2 = VERSION_1.with_name("schedule_v2.json")
+VERSION_3 = VERSION_1.with_name("schedule_v3.json")
 MONDAY = datetime(2027, 1, 4, 7)
 EXTENSIONS = [".csv", ".xlsx", ".json", ".png", ".svg", ".pdf"]
 FORMULAS = ["=1+1", "+1", "-A1", "@SUM(A1)", "\t=1", " =1"]
@@ -222,15 +224,137 @@ def test_every_version_loads(sample, unit):
     assert plan.makespan == 11.5 and plan.check()
 
 
-def edited(path, **changes):
-    path.write_text(json.dumps(json.loads(VERSION_1.read_bytes()) | changes))
+def test_version_3_loads_and_is_what_is_written(scratch):
+    plan = fs.load(VERSION_3)
+    assert plan.shop == fs.Instance.from_jobs(
+        [[0.1, 0.2, 4, 1], [3, 1, 2, 1], [1, 1, 1, 2]],
+        ["=1+1", "Rye", "Bun"],
+        ["Mix", "Bake", "Cool", "Pack"],
+        release=[0, 0.5, 2],
+        due=[9.5, None, -1],
+        weight=[2, 1, 0.5],
+        family=["white", "=dark", "white"],
+        changeover={("=dark", "white"): [0.5, 0, 0, 0.25], ("white", "=dark"): 1},
+    )
+    assert plan == fs.schedule(plan.shop, fs.Hybrid([fs.Wait(0.5, 2), fs.Buffer(1), fs.Wait(1)]), [1, 0, 2])
+    plan.save(scratch)
+    assert json.loads(scratch.read_bytes()) == json.loads(VERSION_3.read_bytes())
+
+
+@given(cases_with_orders(), st.sampled_from([1, 10, 2**0.5]))
+def test_a_real_line_loads_back_whole_from_strict_json(scratch, case_and_order, scale):
+    case, order = case_and_order
+    (plan := fs.schedule(case.shop(scale), case.rule(scale), order)).save(scratch)
+    json.loads(scratch.read_bytes(), parse_constant=pytest.fail)
+    loaded = fs.load(scratch)
+    assert loaded == plan
+    assert [*map(loaded.value, fs.OBJECTIVES)] == [*map(plan.value, fs.OBJECTIVES)]
+
+
+@pytest.mark.parametrize(
+    "data, link, version",
+    [
+        ({}, fs.Wait(0, 0), 2),
+        ({}, fs.Wait(0, 1), 3),
+        ({}, fs.Buffer(1), 3),
+        *(({name: [0]}, "classic", 3) for name in ("release", "due", "weight", "family")),
+        ({"changeover": {}}, "classic", 3),
+    ],
+)
+def test_version_3_is_written_only_where_needed(scratch, data, link, version):
+    (plan := fs.schedule(fs.Instance([[1], [2]], **data), fs.Hybrid([link]))).save(scratch)
+    assert json.loads(scratch.read_bytes())["version"] == version and fs.load(scratch) == plan
+
+
+def test_changeovers_are_saved_by_family(scratch):
+    pairs = {(a, b): a + b for a in range(8) for b in range(8)}
+    shop = fs.Instance([[1] * 5000], family=[j % 8 for j in range(5000)], changeover=pairs)
+    fs.schedule(shop, "classic").save(scratch)
+    assert scratch.stat().st_size < 200_000 and fs.load(scratch).shop == shop
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"version": 2}, '"release" needs "version": 3'),
+        ({"release": [0, None, 0]}, '"release" must be a list of numbers'),
+        ({"release": [0, -1, 0]}, "release of job Rye is negative"),
+        ({"due": [1, "noon", 1]}, '"due" must be a list of numbers or nulls'),
+        ({"due": []}, "due has 0 items for 3 jobs"),
+        ({"weight": [1, 10**400, 1]}, "weight of job Rye is too large"),
+        ({"family": [1, 2, 3]}, '"family" must be a list of text'),
+        ({"changeover": [[0] * 3] * 3}, 'hold "groups" and "tables"'),
+        ({"changeover": {"groups": [0, 0, 0], "tables": [[1]]}}, '"tables" must be a list of tables'),
+        ({"changeover": {"groups": [0, 10**30, 0], "tables": [[[1]]]}}, "a group, from 0 up"),
+        ({"changeover": {"groups": [0, 1, 0], "tables": [[[0, 1], [1]]]}}, "tables of 2 by 2"),
+        ({"changeover": {"groups": [0, 1, 0], "tables": [[[0, 1]], []]}}, "tables of 2 by 2"),
+        ({"changeover": {"groups": [0, 0, 0], "tables": [[[-1]]]}}, "group 0 to group 0 is negative"),
+        ({"rule": "busy"}, "busy rule cannot be combined"),
+        ({"rule": {"hybrid": [{"wait": [2, 1]}] * 3}}, "most is below least"),
+        ({"rule": {"hybrid": [{"wait": [True, None]}] * 3}}, "not a number"),
+        ({"rule": {"hybrid": [{"buffer": 1.5}] * 3}}, "whole number"),
+        ({"rule": {"hybrid": [{"wait": [1, 2], "buffer": 1}] * 3}}, 'A link of "hybrid"'),
+    ],
+)
+def test_a_faulty_field_of_version_3_is_named(scratch, changes, message):
+    with pytest.raises(fs.InputError, match=f"damaged: .*{message}"):
+        fs.load(edited(scratch, VERSION_3, **changes))
+
+
+@pytest.fixture
+def orders():
+    """Rye is on Bake from 1 to 5. After a changeover of 2, Bun is there from 7 to 8, and is 3 late."""
+    data = {"due": [5, None], "weight": [2, 1], "family": ["=A1", "dark"]}
+    shop = fs.Instance.from_jobs(
+        [[2, 1], [1, 4]], ["Bun", "Rye"], ["Mix", "Bake"], unit="min", changeover=[[0, 0], [2, 0]], **data
+    )
+    return fs.schedule(shop, "classic", ["Rye", "Bun"])
+
+
+@pytest.mark.parametrize("start, due", [(None, "5.0"), (MONDAY, "2027-01-04 07:05:00")])
+def test_csv_has_changeovers_and_lateness(orders, tmp_path, start, due):
+    orders.save(path := tmp_path / "plan.csv", start=start)
+    assert [row[6:] for row in csv_rows(path, "ascii")] == [
+        ["changeover", "family", "due", "weight", "tardiness", "late", "unit"],
+        *[["0", "dark", "", "1", "0", "False", "min"]] * 2,
+        *[["2", "'=A1", due, "2", "3", "True", "min"]] * 2,
+    ]
+
+
+@pytest.mark.parametrize("start, due", [(None, 5), (MONDAY, MONDAY.replace(minute=5))])
+def test_the_workbook_marks_late_jobs_and_states_the_objectives(orders, tmp_path, start, due):
+    orders.save(path := tmp_path / "plan.xlsx", start=start)
+    book = openpyxl.load_workbook(path)
+    for title, late_rows in {"Timetable": [4, 5], "Order": [3], "Totals": [7]}.items():
+        rows = list(book[title].values)
+        assert [row[0].row for row in book[title] if row[0].fill.fgColor.rgb == "00FFC7CE"] == late_rows
+        assert rows[late_rows[0] - 2][-6:] == ("dark", None, 1, 0, "no", "min")
+        assert rows[-1][-6:] == ("=A1", due, 2, 3, "yes", "min")
+    assert list(book["Machines"].values)[-1][-3:] == (2, "=A1", "min")
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert "f" not in {cell.data_type for cell in cells}
+    assert {cell.number_format for cell in cells if cell.is_date} <= {"yyyy-mm-dd hh:mm"}
+    values = [book["Summary"].cell(row, 2).value for row in range(3, 7)]
+    assert values == [8, 5 + 2 * 8, 2 * 3, 2] and book["Summary"]["A5"].value == "tardiness (weighted)"
+
+
+@pytest.mark.parametrize("due, cell", [(None, None), (-2, "1899-12-31 00:00:00")])
+def test_due_dates_that_no_date_cell_can_hold(tmp_path, due, cell):
+    plan = fs.schedule(fs.Instance([[1]], unit="d", due=[due]), "classic")
+    plan.save(path := tmp_path / "plan.xlsx", start="1900-01-02")
+    assert openpyxl.load_workbook(path)["Order"]["E2"].value == cell
+
+
+def edited(path, sample=VERSION_1, **changes):
+    path.write_text(json.dumps(json.loads(sample.read_bytes()) | changes))
     return path
 
 
 @pytest.mark.parametrize(
     "changes, message",
     [
-        ({"version": 3}, "version 3 .* Upgrade"),
+        ({"version": 4}, "version 4 .* Upgrade"),
+        ({"version": 3, "unit": ""}, 'damaged: "release" is missing'),
         ({"version": 2}, 'damaged: "unit" is missing'),
         ({"version": 2, "unit": "weeks"}, "damaged: unit must be"),
         ({"version": True}, 'damaged: "version"'),

@@ -10,14 +10,15 @@ from numbers import Integral
 
 from .. import paper
 from ..shop.errors import InputError
-from ..shop.instances import Instance, checked_shop, ticks_of, whole_times
+from ..shop.instances import Instance, ticks_of, whole_times
+from ..shop.lines import checked_plain
 from ..shop.rules import checked_rule
 from ..shop.times import Time
 
 # %% ../../nbs/theory/07_bounds.ipynb #631596d5
 def _checked_machine(shop: Instance, index: int, name: str) -> int:
     """The argument called `name`, as the index of one of the shop's machines."""
-    m = checked_shop(shop).n_machines
+    m = shop.n_machines
     if isinstance(index, bool) or not issubclass(type(index), Integral) or not 0 <= index < m:
         raise InputError(
             f"{name} must be a machine's index, a whole number from 0 to {m - 1}, not {index!r}. "
@@ -36,7 +37,7 @@ def pair_bound(shop: Instance, h: int, i: int) -> tuple[Time, list[int]]:
     Parameters
     ----------
     shop
-        The jobs and their times.
+        The jobs and their times. Due dates, weights and families play no part in the makespan.
     h, i
         Machine indices, counted from 0, with h <= i.
 
@@ -50,8 +51,9 @@ def pair_bound(shop: Instance, h: int, i: int) -> tuple[Time, list[int]]:
     Raises
     ------
     InputError
-        If shop is not an Instance, h or i is not a machine's index, or h > i.
+        If shop is not an Instance or has changeovers or releases, h or i is not a machine's index, or h > i.
     """
+    checked_plain("pair_bound", shop)
     h, i = _checked_machine(shop, h, "h"), _checked_machine(shop, i, "i")
     if h > i:
         raise InputError(
@@ -67,14 +69,14 @@ def no_idle_bound(shop: Instance) -> Time:
     Parameters
     ----------
     shop
-        The jobs and their times.
+        The jobs and their times. Due dates, weights and families play no part in the makespan.
 
     Raises
     ------
     InputError
-        If shop is not an Instance.
+        If shop is not an Instance, or has changeovers or releases.
     """
-    ticks = ticks_of(checked_shop(shop))
+    ticks = ticks_of(checked_plain("no_idle_bound", shop))
     return ticks.bound(int(paper.no_idle_bound(ticks.p)))
 
 # %% ../../nbs/theory/07_bounds.ipynb #61cc60f5
@@ -84,15 +86,16 @@ def dominates(shop: Instance, g: int, h: int) -> bool:
     Parameters
     ----------
     shop
-        The jobs and their times.
+        The jobs and their times. Due dates, weights and families play no part in the makespan.
     g, h
         Machine indices, counted from 0. They need not be neighbours.
 
     Raises
     ------
     InputError
-        If shop is not an Instance, or g or h is not a machine's index.
+        If shop is not an Instance or has changeovers or releases, or g or h is not a machine's index.
     """
+    checked_plain("dominates", shop)
     g, h = _checked_machine(shop, g, "g"), _checked_machine(shop, h, "h")
     return paper.dominates(shop.p, g, h)
 
@@ -103,7 +106,7 @@ def weakly_dominated(shop: Instance, g: int, *, strict: bool = False) -> bool:
     Parameters
     ----------
     shop
-        The jobs and their times.
+        The jobs and their times. Due dates, weights and families play no part in the makespan.
     g
         The index, counted from 0, of a machine that is neither the first nor the last.
     strict
@@ -112,8 +115,10 @@ def weakly_dominated(shop: Instance, g: int, *, strict: bool = False) -> bool:
     Raises
     ------
     InputError
-        If shop is not an Instance, or g is not the index of a machine with two neighbours.
+        If shop is not an Instance or has changeovers or releases, or g is not the index of a machine with
+        two neighbours.
     """
+    checked_plain("weakly_dominated", shop)
     g = _checked_machine(shop, g, "g")
     if g in (0, shop.n_machines - 1):
         raise InputError(
@@ -123,7 +128,7 @@ def weakly_dominated(shop: Instance, g: int, *, strict: bool = False) -> bool:
 
 # %% ../../nbs/theory/07_bounds.ipynb #a45a2367
 def easy_order(shop: Instance, rule: str) -> list[int] | None:
-    """An optimal order if the shop is an easy case of the paper's Theorem 3 or 4, and None if not.
+    """An order of least makespan if the shop is an easy case of the paper's Theorem 3 or 4, and None if not.
 
     A no-wait shop is easy if there are two machines such that any two jobs in a row hold each other up
     most on one of them. This covers the dominance conditions of Theorem 3. A no-idle shop is easy if the
@@ -133,7 +138,7 @@ def easy_order(shop: Instance, rule: str) -> list[int] | None:
     Parameters
     ----------
     shop
-        The jobs and their times.
+        The jobs and their times. Due dates, weights and families play no part in the makespan.
     rule
         "no-wait" or "no-idle".
 
@@ -145,9 +150,9 @@ def easy_order(shop: Instance, rule: str) -> list[int] | None:
     Raises
     ------
     InputError
-        If shop is not an Instance, or the rule is neither of the two.
+        If shop is not an Instance or has changeovers or releases, or the rule is neither of the two.
     """
-    shop, name = checked_shop(shop), checked_rule(rule)
+    shop, name = checked_plain("easy_order", shop), checked_rule(rule)
     if name not in ("no-wait", "no-idle"):
         raise InputError(f"The easy cases cover no-wait and no-idle, not {name}. For other rules, use solve.")
     method = paper.easy_no_wait_order if name == "no-wait" else paper.easy_no_idle_order

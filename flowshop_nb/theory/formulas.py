@@ -19,6 +19,8 @@ import numpy as np
 
 from ..paper import start_demands, time_symbols
 from ..shop.errors import InputError, some, whole_number
+from ..shop.instances import Instance
+from ..shop.lines import checked_plain
 from ..shop.rules import Rule, checked_rule, rules_by_machine
 from ..shop.times import Array, as_table
 
@@ -224,16 +226,18 @@ def symbolic_makespan(times: Any, rule: Rule) -> "Expr":
         A table with a row per machine, such as `symbolic_times(3, 4)` or a slice of it. An entry is
         a symbol, a rational number that is 0 or more, or a sum of positive rational multiples of these.
     rule
-        As in `schedule`.
+        As in `schedule`, but without a `Wait` or a `Buffer`.
 
     Raises
     ------
     InputError
-        If the rule is unknown, the table is ragged or has another kind of entry, or the result is too large.
+        If the rule is unknown or has waiting limits or buffers, the table is ragged or has another kind of
+        entry, or the result is too large.
     """
     from sympy import Add, Max, Rational
 
     rule, table = checked_rule(rule), as_table(times, "machine")
+    checked_plain("symbolic_makespan", Instance(np.zeros(table.shape)), rule)
     entries = {(i, j): checked_formula(f"times[{i}, {j}]", t) for (i, j), t in np.ndenumerate(table)}
     symbols = checked_symbols(entries.values())
     reader, p = FormulaReader(symbols), np.empty(table.shape, object)

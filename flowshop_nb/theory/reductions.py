@@ -14,7 +14,16 @@ import numpy as np
 
 from .. import paper
 from ..shop.errors import InputError, some, whole_number
-from ..shop.instances import Instance, Order, checked_order, checked_shop, ticks_of, with_times
+from flowshop_nb.shop.instances import (
+    Instance,
+    Order,
+    checked_order,
+    checked_shop,
+    job_data,
+    ticks_of,
+    with_times,
+)
+from ..shop.lines import Line, additions, checked_plain, in_ticks, line_of
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import Array, is_list
@@ -36,9 +45,16 @@ def dual(shop: Instance, order: Order | None = None) -> Instance:
     Raises
     ------
     InputError
-        If `shop` is no Instance, or the order is no permutation of the jobs.
+        If `shop` is no Instance, or the order is no permutation of the jobs. Also if the shop has changeovers,
+        releases, due dates, weights or families, which the dual cannot carry.
     """
-    jobs = checked_order(shop, order)
+    jobs, given = checked_order(checked_plain("dual", shop), order), job_data(shop).given()
+    kinds = {"due": "due dates", "weight": "weights", "family": "families"}
+    if lost := [kind for name, kind in kinds.items() if name in given]:
+        raise InputError(
+            f"dual turns jobs into machines, which cannot carry this shop's {' and '.join(lost)}. "
+            "For the times alone, take the dual of Instance(shop.p, shop.job_names, shop.machine_names)."
+        )
     return Instance(
         paper.dual_times(shop.p, jobs),
         job_names=shop.machine_names,
@@ -58,44 +74,57 @@ def check_map_size(shop: Instance) -> None:
             f"{MOST_JOBS:,} jobs. Split the shop into parts."
         )
 
-# %% ../../nbs/theory/06_reductions.ipynb #8008a238
+# %% ../../nbs/theory/06_reductions.ipynb #2ec0a318
+def _distances(line: Line, distance: str) -> Array:
+    p, group, tables = paper.with_dummy_job(line.p), line.changeovers.group, line.changeovers.table
+    if not tables.any():
+        return paper.delays(p) if distance == "delay" else paper.pair_makespans(p)
+    leaves, D = p.cumsum(axis=0), np.zeros((p.shape[1], p.shape[1]), p.dtype)
+    for i in range(len(p)):
+        changeover = np.pad(tables[i % len(tables)][np.ix_(group, group)], (1, 0))
+        np.fill_diagonal(changeover, 0)
+        D = np.maximum(D, leaves[i, :, None] + changeover - (leaves[i] - p[i]))
+    return D if distance == "delay" else D + leaves[-1]
+
+# %% ../../nbs/theory/06_reductions.ipynb #32ebd512
 def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
-    """The distances of the travelling salesman problem whose shortest tour is a best no-wait order.
+    """The distances of the travelling salesman problem whose shortest tour has the least no-wait makespan.
 
     City 0 is a dummy job with zero times, and city k is the job with index k - 1. Takes O(m n²) time.
 
     Parameters
     ----------
     shop
-        The jobs and machines.
+        The jobs and machines. Changeovers are part of the distances. Due dates and weights play no part in
+        the makespan.
     distance
         "delay" for the paper's D, the least time from the start of j to the start of k. A tour's length is
         then its makespan. "pair" for the paper's d, the makespan of j followed by k. A tour's length is then
-        its makespan plus the sum of all times.
+        its makespan plus the sum of all processing times.
 
     Returns
     -------
     numpy.ndarray
         n + 1 rows and columns, in the shop's units; entry [j, k] is the distance from j to k. The diagonal
-        follows the same formula, so it is not zero: clear it if your solver asks for that.
+        follows the same formula, without a changeover, so it is not zero: clear it if your solver asks for that.
 
     Raises
     ------
     InputError
-        If `shop` is no Instance or has more than 10,000 jobs, or `distance` is unknown.
+        If `shop` is no Instance, has releases or has more than 10,000 jobs, or `distance` is unknown.
     """
     check_map_size(checked_shop(shop))
-    ticks = ticks_of(shop)
+    if "releases" in additions(shop):
+        raise InputError(
+            "tsp_matrix cannot express this shop's releases: how long one holds a job up depends on all the "
+            "jobs before it. schedule and solve take them into account."
+        )
     if not isinstance(distance, str) or distance not in ("delay", "pair"):
         raise InputError(f'distance must be "delay" (the paper\'s D) or "pair" (its d), not {distance!r}.')
-    method = paper.delays if distance == "delay" else paper.pair_makespans
-    return (
-        ticks.times(method(paper.with_dummy_job(ticks.p)))
-        if ticks.exact
-        else method(paper.with_dummy_job(shop.p))
-    )
+    whole, ticks = in_ticks(line := line_of(shop, "no-wait"))
+    return ticks.times(_distances(whole, distance)) if ticks.exact else _distances(line, distance)
 
-# %% ../../nbs/theory/06_reductions.ipynb #2ec0a318
+# %% ../../nbs/theory/06_reductions.ipynb #ffb28373
 def _checked_tour(tour: Iterable[int], n: int) -> list[int]:
     """Each of the cities 0 to n once, without the closing return to the first."""
     if not is_list(tour):
@@ -119,7 +148,7 @@ def schedule_from_tour(shop: Instance, tour: Iterable[int]) -> Schedule:
     Parameters
     ----------
     shop
-        The jobs and machines.
+        The jobs and machines. Its changeovers and releases are kept, as in `schedule`.
     tour
         The cities 0 to n of `tsp_matrix`, in the order visited. It may start anywhere, and may end with
         its first city again.
@@ -143,7 +172,8 @@ def slow_down(shop: Instance, rule: Rule, order: Order | None = None) -> Instanc
     Parameters
     ----------
     shop
-        The jobs and machines.
+        The jobs and machines. Due dates, weights and families are carried over, but only the makespan is
+        improved: a job may end later than before.
     rule
         "no-wait" or "no-idle", in any letter case and with `_` for `-` if you like.
     order
@@ -158,9 +188,10 @@ def slow_down(shop: Instance, rule: Rule, order: Order | None = None) -> Instanc
     Raises
     ------
     InputError
-        If the rule is any other, the order is no permutation of the jobs, or the new times add up to over 2**53.
+        If the shop has changeovers or releases, the rule is any other, the order is no permutation of the jobs,
+        or the new times add up to over 2**53.
     """
-    jobs, rule = checked_order(shop, order), _checked_slowable(rule)
+    jobs, rule = checked_order(checked_plain("slow_down", shop), order), _checked_slowable(rule)
     ticks = ticks_of(shop)
     # Rounding could hide a critical operation, so floats with no common unit become fractions.
     p: Array = ticks.p if ticks.exact else np.vectorize(Fraction, otypes=[object])(shop.p)

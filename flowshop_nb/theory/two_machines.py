@@ -45,7 +45,8 @@ def _checked_pair(a: Any, b: Any) -> Array:
 def johnson(a: Iterable[float], b: Iterable[float]) -> list[int]:
     """An order of least makespan for two machines under the classic, no-idle or busy rule.
 
-    Johnson's algorithm (1954). Takes O(n log n) time.
+    Johnson's algorithm (1954). Takes O(n log n) time. It sees only the times: for changeovers, releases,
+    waiting limits, buffers or due dates, use `solve`.
 
     Parameters
     ----------
@@ -72,6 +73,7 @@ def gilmore_gomory(a: Iterable[float], b: Iterable[float]) -> list[int]:
 
     The algorithm of Gilmore and Gomory (1964). Takes O(n log n) time. Whole and decimal times are
     handled exactly; for floats with no common unit, the order is optimal up to floating-point rounding.
+    It sees only the times: for changeovers, releases, waiting limits, buffers or due dates, use `solve`.
 
     Parameters
     ----------

@@ -31,7 +31,7 @@ def explorer_figure(
     Parameters
     ----------
     shop, rule, order
-        As in `schedule`.
+        As in `schedule`, with all their demands.
     around
         With more than ten jobs, the network shows the ten that are nearest to this position in the order.
         With more than 50, so does the Gantt chart.
@@ -74,7 +74,8 @@ def explore(shop: Instance, rule: Rule = "no-wait", order: Order | None = None) 
     Parameters
     ----------
     shop, rule, order
-        Where to begin, as in `schedule`. The shop itself is never changed.
+        Where to begin, as in `schedule`. The shop itself is never changed. Its changeovers, releases, due dates,
+        weights and families are kept through every edit.
 
     Returns
     -------
@@ -84,7 +85,7 @@ def explore(shop: Instance, rule: Rule = "no-wait", order: Order | None = None) 
     Raises
     ------
     InputError
-        If the rule is unknown or the order is no permutation of the jobs.
+        If the rule is unknown or does not fit the shop, or the order is no permutation of the jobs.
     ImportError
         If ipywidgets is not installed.
     """

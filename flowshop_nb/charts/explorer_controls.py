@@ -21,7 +21,7 @@ from ..shop.errors import InputError
 from ..shop.instances import Instance, with_times
 from ..shop.rules import RULES, Rule
 from ..shop.schedules import Schedule, schedule
-from ..shop.times import MAX_TOTAL, show_time
+from ..shop.times import MAX_TOTAL, Array, show_time
 
 # %% ../../nbs/charts/12_explorer_controls.ipynb #7c76ffa4
 _MAX_LIVE_OPERATIONS = 30
@@ -89,34 +89,34 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         right = widgets.VBox([_text("Times of the chosen job"), times])
         return widgets.HBox([left, right], layout={"flex_flow": "row wrap", "grid_gap": "0 24px"})
 
-    def _replan(self, shop: Instance, rule: Rule, order: list[int]) -> None:
-        self.set_trait("plan", schedule(shop, rule, order))
-
-    def _drag(self, machine: int, change: Any) -> None:
-        if self._showing:
-            return
-        shop, p = self.plan.shop, self.plan.shop.p.astype(float)
-        # A browser may report 0.3 as 0.30000000000000004.
-        p[machine, self._job.value] = (
-            change.new if isinstance(change.new, int) else float(f"{change.new:.12g}")
-        )
+    def _replan(self, rule: Rule, order: list[int], p: Array | None = None) -> None:
         try:
-            edited = with_times(shop, p)
+            plan = schedule(self.plan.shop if p is None else with_times(self.plan.shop, p), rule, order)
         except InputError as error:
             self._show()
             self._status.value = escape(str(error))
         else:
-            self._replan(edited, self.plan.rule, self.plan.order)
+            self.set_trait("plan", plan)
+
+    def _drag(self, machine: int, change: Any) -> None:
+        if self._showing:
+            return
+        p = self.plan.shop.p.astype(float)
+        # A browser may report 0.3 as 0.30000000000000004.
+        p[machine, self._job.value] = (
+            change.new if isinstance(change.new, int) else float(f"{change.new:.12g}")
+        )
+        self._replan(self.plan.rule, self.plan.order, p)
 
     def _move(self, by: int) -> None:
         order = self.plan.order
         k = order.index(self._job.value)
         order.insert(max(0, k + by), order.pop(k))
-        self._replan(self.plan.shop, self.plan.rule, order)
+        self._replan(self.plan.rule, order)
 
     def _switch(self, change: Any) -> None:
         if not self._showing:
-            self._replan(self.plan.shop, self._rules[change.new], self.plan.order)
+            self._replan(self._rules[change.new], self.plan.order)
 
     def _show(self, _: Any = None) -> None:
         if self._showing:

@@ -8,6 +8,7 @@ __all__ = ['chart_height', 'chart_size', 'draw_gantt', 'draw_gantts', 'gantt_fig
 # %% ../../nbs/charts/02_gantt.ipynb #31b599ba
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,12 +17,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator
 
 from .gantt_bars import draw_bars, is_numbered
+from .gantt_delays import binding_releases, draw_delays
 from .gantt_labels import NUMBER_ROOM, draw_labels
+from .gantt_lateness import band_height, draw_lateness, lateness_summary
 from .gantt_legends import add_legend, add_legend_beside, height_below, height_beside
 from .style import checked_axes, new_figure, plain, unit_size
 from .time_axis import check_clock, set_time_axis
 from ..shop.clock import Start
 from ..shop.errors import InputError
+from ..shop.rules import Hybrid
 from ..shop.times import show_time
 
 if TYPE_CHECKING:
@@ -31,18 +35,33 @@ if TYPE_CHECKING:
 class _MachineTicks(Locator):
     """A tick for as many machines as have room for a name."""
 
-    def __init__(self, n_machines: int, ax: Axes) -> None:
-        self._n_machines, self._ax = n_machines, ax
+    def __init__(self, n_machines: int, ax: Axes, others: list[float]) -> None:
+        self._n_machines, self._ax, self._others = n_machines, ax, others
 
     def __call__(self) -> Sequence[float]:
-        return list(range(0, self._n_machines, math.ceil(9.5 / max(unit_size(self._ax)[1], 0.01))))
+        step = math.ceil(9.5 / max(unit_size(self._ax)[1], 0.01))
+        return [*range(0, self._n_machines, step), *self._others]
+
+
+def _rows_height(plan: "Schedule") -> float:
+    m = plan.shop.n_machines
+    return min(0.42 * (m + 0.2), 17) if is_numbered(plan) else min(0.42 * m, 2 + 0.12 * m, 10)
+
+
+def _band(plan: "Schedule") -> tuple[float, float]:
+    """The y at which the machines end, and that at which the band of late jobs does."""
+    m = plan.shop.n_machines
+    return m - 0.5, m - 0.5 + m * band_height(plan) / _rows_height(plan)
 
 
 def _set_up_axes(plan: "Schedule", ax: Axes) -> None:
     names = {i: plain(name, 20) for i, name in enumerate(plan.shop.machine_names)}
-    ax.set_ylim(len(names) - 0.5, -0.7 if is_numbered(plan) else -0.5)
-    ax.yaxis.set_major_locator(_MachineTicks(len(names), ax))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: names.get(round(y), "")))
+    top, bottom = _band(plan)
+    ax.set_ylim(bottom, -0.7 if is_numbered(plan) or binding_releases(plan).size else -0.5)
+    ax.yaxis.set_major_locator(_MachineTicks(len(names), ax, [(top + bottom) / 2] if bottom > top else []))
+    ax.yaxis.set_major_formatter(
+        FuncFormatter(lambda y, _: "late" if top < y < bottom else names.get(round(y), ""))
+    )
     ax.tick_params(labelsize=9)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -55,10 +74,27 @@ def _set_up_axes(plan: "Schedule", ax: Axes) -> None:
     ax.margins(x=0.01)
 
 # %% ../../nbs/charts/02_gantt.ipynb #c541d9aa
+def _title(plan: "Schedule") -> list[str]:
+    shop, rule = f"{plain(plan.shop.name, 24)}: " if plan.shop.name else "", str(plan.rule)
+    makespan = f"makespan {show_time(plan.makespan, plan.shop.unit)}"
+    lines = [f"{shop}{plain(rule, 40)}, {makespan}"]
+    links = plan.rule.links if isinstance(plan.rule, Hybrid) else ()
+    if len(shop + rule) > 40 and not all(isinstance(link, str) for link in links):
+        runs = [(link, len(list(run))) for link, run in groupby(links)]
+        rule = ", ".join(f"{count} × {link}" if count > 1 else str(link) for link, count in runs)
+        lines = (
+            [f"{shop}{rule}, {makespan}"] if len(shop + rule) <= 44 else [plain(rule, 72), shop + makespan]
+        )
+    return lines if plan.shop.due is None else [*lines, lateness_summary(plan)]
+
+# %% ../../nbs/charts/02_gantt.ipynb #c5ab497e
+def _subtitle_height(plan: "Schedule") -> float:
+    return 0.17 * (len(_title(plan)) - 1)
+
+
 def chart_height(plan: "Schedule") -> float:
-    """Inches for the rows of one chart."""
-    m = plan.shop.n_machines
-    return min(0.42 * (m + 0.2), 17) if is_numbered(plan) else min(0.42 * m, 2 + 0.12 * m, 10)
+    """Inches for the rows of one chart, its late jobs and any further lines of its title."""
+    return _rows_height(plan) + band_height(plan) + _subtitle_height(plan)
 
 
 def _width(plans: Sequence["Schedule"]) -> float:
@@ -77,15 +113,11 @@ def _legend_height(plans: Sequence["Schedule"], width: float) -> float:
 def chart_size(plan: "Schedule") -> tuple[float, float]:
     """The width and height in inches of a chart with its title, axis and legend."""
     width, rows = _width([plan]), chart_height(plan)
-    inches = rows + _legend_height([plan], width) if is_numbered(plan) else max(rows, height_beside(plan))
-    return width, inches + 0.85
+    if is_numbered(plan):
+        return width, rows + _legend_height([plan], width) + 0.85
+    return width, max(rows, height_beside(plan) + _subtitle_height(plan)) + 0.85
 
 # %% ../../nbs/charts/02_gantt.ipynb #4deb9da7
-def _title(plan: "Schedule") -> str:
-    shop = f"{plain(plan.shop.name, 24)}: " if plan.shop.name else ""
-    return f"{shop}{plain(str(plan.rule), 40)}, makespan {show_time(plan.makespan, plan.shop.unit)}"
-
-# %% ../../nbs/charts/02_gantt.ipynb #3e260f54
 def draw_gantt(
     plan: "Schedule",
     ax: Axes | None = None,
@@ -96,6 +128,8 @@ def draw_gantt(
 ) -> Axes:
     """Draw a schedule, with time along x and machine i at y = i, and return the axes.
 
+    Families share a colour, changeovers are low dark bars, and late jobs get a line from their due date to their end.
+
     Parameters
     ----------
     plan
@@ -103,9 +137,9 @@ def draw_gantt(
     ax
         Where to draw. Default: a new pyplot figure. Give a figure of several charts `layout="constrained"`.
     legend
-        Whether to put a legend beside the axes, or below them for 11 to 60 jobs.
+        Whether to put a legend beside the axes, or below them for 11 to 60 jobs and for up to 60 in families.
     title
-        True for the rule and makespan, False for none, or your own text.
+        True for the rule, makespan and lateness, False for none, or your own text.
     start
         The date and time of time 0, such as "2027-01-04 07:00", for clock times on the axis. x stays in the shop's unit.
 
@@ -120,9 +154,12 @@ def draw_gantt(
     set_time_axis(plan, ax, start)
     _set_up_axes(plan, ax)
     draw_bars(plan, ax)
+    draw_delays(plan, ax)
     draw_labels(plan, ax)
+    if band_height(plan):
+        draw_lateness(plan, ax, *_band(plan))
     if title:
-        ax.set_title(plain(title) if isinstance(title, str) else _title(plan), fontsize=10)
+        ax.set_title(plain(title) if isinstance(title, str) else "\n".join(_title(plan)), fontsize=10)
     if legend:
         add_legend(ax, [plan], has_room=own)
     return ax
@@ -138,17 +175,19 @@ def draw_gantts(
     plans
         The schedules, from top to bottom.
     titles
-        A title for each. Default: its rule and makespan.
+        A title for each. Default: its rule, makespan and lateness.
     start
         As in `draw_gantt`.
 
     Raises
     ------
     InputError
-        If there are no schedules, their jobs or units differ, or the titles or `start` do not fit them.
+        If there are no schedules, their jobs, families or units differ, or the titles or `start` do not fit them.
     """
-    if len({plan.shop.job_names for plan in plans}) != 1:
-        raise InputError("Give one or more schedules that all have the same jobs, as they share a legend.")
+    if len({(plan.shop.job_names, plan.shop.family) for plan in plans}) != 1:
+        raise InputError(
+            "Give one or more schedules that all have the same jobs and families, as they share a legend."
+        )
     if titles is not None and len(titles) != len(plans):
         raise InputError(f"Give a title for each schedule: {len(plans)}, not {len(titles)}.")
     if len(units := {plan.shop.unit for plan in plans} - {""}) > 1:
@@ -158,7 +197,7 @@ def draw_gantts(
     for plan in plans:
         check_clock(plan, start)
     numbered, width = is_numbered(plans[0]), _width(plans)
-    heights = [(1 if numbered else 0.6) * chart_height(plan) for plan in plans]
+    heights = [(1 if numbered or plan.shop.due is not None else 0.6) * chart_height(plan) for plan in plans]
     one_order = all(plan.order == plans[0].order for plan in plans)
     lists = {len(plans) - 1: plans} if one_order else {k: [plan] for k, plan in enumerate(plans)}
     extra = sum(_legend_height(group, width) + 0.35 for group in lists.values()) - 0.35 if numbered else 0

@@ -17,8 +17,9 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.typing import ColorType
 
-from .gantt_bars import bar_height, drawn_edges, is_numbered, spread
-from .style import ink_on, job_colour, plain, unit_size
+from .family_colours import family_colours
+from .gantt_bars import bar_colours, bar_height, drawn_edges, is_numbered, spread
+from .style import JOB_COLOURS, ink_on, plain, unit_size
 from ..shop.times import Array
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class _Names(Artist):
 
     def __init__(self, plan: "Schedule", ax: Axes) -> None:
         super().__init__()
-        self._plan, self._ax = plan, ax
+        self._plan, self._ax, self._colours = plan, ax, bar_colours(plan)
         self.set_in_layout(False)
 
     def _roomy_bars(self) -> Iterator[tuple[int, int, float, float]]:
@@ -51,7 +52,7 @@ class _Names(Artist):
             return
         label = Text(size=size, ha="center", va="center_baseline", transform=ax.transData, figure=ax.figure)
         for i, j, middle, width in self._roomy_bars():
-            label.set(position=(middle, i), color=ink_on(job_colour(j)))
+            label.set(position=(middle, i), color=ink_on(self._colours[j]))
             for text in dict.fromkeys(plain(names[j], limit) for limit in (40, 24, 16, 10)):
                 label.set_text(text)
                 if label.get_window_extent(renderer).width * 72 / ax.figure.dpi <= width - 2:
@@ -80,13 +81,23 @@ class _Numbers(_Names):
         for i in range(len(left)):
             if view.ymin < i < view.ymax:
                 for k in np.flatnonzero(seen[i] & fits[i]).tolist():
-                    self._write(renderer, k, middle[i, k], i, ink_on(job_colour(k)))
+                    text = self._text(renderer, k, (right[i, k] - left[i, k]) * per_time)
+                    self._write(renderer, text, middle[i, k], i, ink_on(self._colours[order[k]]))
                 self._write_above(renderer, i, np.flatnonzero(seen[i] & ~fits[i]), middle[i])
 
+    def _text(self, renderer: RendererBase, k: int, points: float) -> str:
+        shop = self._plan.shop
+        if shop.n_jobs <= len(JOB_COLOURS):
+            text = f"{k + 1}: {plain(shop.job_names[self._plan.order[k]], 24)}"
+            label = Text(text=text, size=_NUMBER_SIZE, figure=self._ax.figure)
+            if label.get_window_extent(renderer).width * 72 / self._ax.figure.dpi <= points - 2:
+                return text
+        return str(k + 1)
+
     def _write(
-        self, renderer: RendererBase, k: int, x: float, y: float, colour: ColorType, **style: Any
+        self, renderer: RendererBase, text: str, x: float, y: float, colour: ColorType, **style: Any
     ) -> None:
-        label = Text(x, y, str(k + 1), color=colour, size=_NUMBER_SIZE, ha="center", va="center_baseline")
+        label = Text(x, y, text, color=colour, size=_NUMBER_SIZE, ha="center", va="center_baseline")
         label.set(transform=self._ax.transData, figure=self._ax.figure, **style)
         label.draw(renderer)
 
@@ -101,11 +112,13 @@ class _Numbers(_Names):
         places = spread(middle[positions], gaps, view.xmin + room / 2, view.xmax - room / 2)
         backing = {"facecolor": ax.get_facecolor(), "linewidth": 0, "pad": 0}  # hides lines behind a number
         top, rise = i - height / 2, min(4, (1 - height) * per_row - 7) / per_row
+        by_family, ink = bool(family_colours(self._plan.shop)), ax.xaxis.label.get_color()
         for k, x in zip(positions.tolist(), places, strict=True):
-            leader = Line2D([middle[k], x], [top, top - rise], color=job_colour(k), linewidth=0.6)
+            colour = ink if by_family else self._colours[self._plan.order[k]]
+            leader = Line2D([middle[k], x], [top, top - rise], color=colour, linewidth=0.6)
             leader.set(transform=ax.transData, figure=ax.figure)
             leader.draw(renderer)
-            self._write(renderer, k, x, top - rise - 3 / per_row, ax.xaxis.label.get_color(), bbox=backing)
+            self._write(renderer, str(k + 1), x, top - rise - 3 / per_row, ink, bbox=backing)
 
 # %% ../../nbs/charts/04_gantt_labels.ipynb #b29931e0
 def draw_labels(plan: "Schedule", ax: Axes) -> None:

@@ -20,15 +20,19 @@ from matplotlib.patches import Patch
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import ScaledTranslation
 
+from .family_colours import family_colours
 from flowshop_nb.charts.gantt_bars import (
     HATCHES,
+    bar_colours,
     colour_order,
     is_for_planning,
     is_numbered,
     stays,
     zero_marks,
 )
-from .style import INK, JOB_COLOURS, job_colour, plain
+from .gantt_delays import delay_keys
+from .gantt_lateness import LATE, late_note, lateness, lateness_keys
+from .style import INK, JOB_COLOURS, job_colour, outline, plain
 from .time_axis import tick_depth
 
 if TYPE_CHECKING:
@@ -38,14 +42,28 @@ if TYPE_CHECKING:
 _Entries = list[tuple[Artist, str]]
 
 
-def _by_job(plan: "Schedule", limit: int) -> _Entries:
-    names = [plain(plan.shop.job_names[j], limit) for j in plan.order]
-    return [(Patch(facecolor=job_colour(k)), f"{k + 1}: {name}") for k, name in enumerate(names)]
+def _by_family(plan: "Schedule") -> _Entries:
+    colours = family_colours(plan.shop).items()
+    return [(Patch(fc=colour, ec=outline(colour), lw=0.7), plain(family, 24)) for family, colour in colours]
+
+
+def _by_job(plans: Sequence["Schedule"], limit: int) -> _Entries:
+    plan, entries = plans[0], _Entries()
+    colours, families = bar_colours(plan), _by_family(plan)
+    late = lateness(plan) if len(plans) == 1 else {}  # plans that share a legend may differ in it
+    for k, j in enumerate(plan.order):
+        label = f"{k + 1}: {plain(plan.shop.job_names[j], limit)}"
+        swatch = Patch(facecolor=colours[j], gid="late" if j in late else None)
+        if families:
+            swatch.set(ec=outline(colours[j]), lw=0.7)
+        entries.append((swatch, f"{label}, {late_note(plan, late[j])}" if j in late else label))
+    return entries + families
 
 
 def _by_colour(plan: "Schedule") -> _Entries:
+    if entries := _by_family(plan):
+        return entries
     names, step = [plan.shop.job_names[j] for j in colour_order(plan)], len(JOB_COLOURS)
-    entries: _Entries = []
     for k in plan.order if is_for_planning(plan) and len(names) <= step else range(min(len(names), step)):
         sharing = names[k::step]
         shown = [plain(name, 24 if len(names) <= step else 13) for name in sharing[:2]]
@@ -54,21 +72,24 @@ def _by_colour(plan: "Schedule") -> _Entries:
         entries.append((Patch(facecolor=job_colour(k)), ", ".join(shown) + (", …" if sharing[2:] else "")))
     return entries
 
-
+# %% ../../nbs/charts/05_gantt_legends.ipynb #319306bc
 def _marks(plans: Sequence["Schedule"]) -> _Entries:
     entries: _Entries = []
     for kind in sorted({kind for plan in plans for kind in stays(plan)}):
         entries.append((Patch(facecolor="0.93", edgecolor=INK, linewidth=0, hatch=HATCHES[kind]), kind))
     if any(zero_marks(plan).any() for plan in plans):
         entries.append((Line2D([], [], color=INK, marker="D", markersize=4, linestyle=""), "zero time"))
-    return entries
+    keys = {label: key for plan in plans for label, key in (delay_keys(plan) | lateness_keys(plan)).items()}
+    return entries + [(key, label) for label, key in keys.items()]
 
 
 def _legend(owner: Axes | Figure, entries: _Entries, columns: int, **place: Any) -> Legend:
     handles, labels = zip(*entries, strict=True)
     place.update(fontsize=8, frameon=False, handleheight=1.1, labelspacing=0.35, columnspacing=1)
     legend = owner.legend(handles, ["-"] * len(labels), ncols=columns, **place)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    for text, handle, label in zip(legend.get_texts(), handles, labels, strict=True):
+        if handle.get_gid() == "late":
+            text.set_color(LATE)
         text.set_text(label)  # set afterwards, as older Matplotlib drops labels that start with "_"
     return legend
 
@@ -96,7 +117,7 @@ def _columns(entries: _Entries, inches: float) -> int:
 
 def height_below(plans: Sequence["Schedule"], width: float, limit: int = _NAME_LIMITS[0]) -> float:
     """Inches that the legend by job needs, under axes that are `width` inches wide."""
-    entries = _by_job(plans[0], limit) + _marks(plans)
+    entries = _by_job(plans, limit) + _marks(plans)
     return 0.15 + 0.165 * math.ceil(len(entries) / _columns(entries, width))
 
 # %% ../../nbs/charts/05_gantt_legends.ipynb #82f2c439
@@ -110,7 +131,7 @@ def add_legend(ax: Axes, plans: Sequence["Schedule"], *, has_room: bool = False)
     limit = next(fitting, 0) if is_numbered(plans[0]) else 0
     place: dict[str, Any] = {"loc": "upper left", "borderaxespad": 0}
     if limit:
-        entries = _by_job(plans[0], limit) + _marks(plans)
+        entries = _by_job(plans, limit) + _marks(plans)
         drop = ScaledTranslation(0, -tick_depth(ax) - 0.29, figure.dpi_scale_trans)
         place.update(bbox_to_anchor=(0, 0), bbox_transform=ax.transAxes + drop)
         legend = _legend(ax, entries, _columns(entries, width), handlelength=1.1, handletextpad=0.5, **place)

@@ -117,3 +117,15 @@ def test_without_ipywidgets_the_error_names_the_extra(monkeypatch):
     with pytest.raises(ImportError, match="lab extra"):
         fs.explore(fs.Instance(P))
     assert explorer_figure(fs.Instance(P)).axes[0].get_title() == "no-wait, makespan 12"
+
+
+def test_edits_keep_every_demand_and_a_rule_that_does_not_fit_is_explained():
+    data = {"release": [0, 4, 0], "due": [5, 9, None], "weight": [1, 2, 3], "family": list("aba")}
+    data["changeover"], rule = {("a", "b"): 4}, fs.Hybrid([fs.Wait(1, 2), fs.Buffer(1)])
+    explorer = fs.explore(fs.Instance(P, **data), rule)
+    sliders(explorer)[0].set_state({"value": 2})
+    edited = fs.schedule(fs.Instance([[2, 2, 3], *P[1:]], **data), rule)
+    assert explorer.plan == edited
+    choose(explorer, widgets.Dropdown, "busy")
+    assert "cannot be combined with changeovers" in text(explorer)
+    assert explorer.plan == edited and find(explorer, widgets.Dropdown)[0].label == str(rule)

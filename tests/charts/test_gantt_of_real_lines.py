@@ -60,7 +60,9 @@ def expected_spans(case, order):
 @pytest.mark.parametrize("seed", range(40))
 def test_all_that_is_drawn_matches_the_oracle(seed):
     n, scale = [4, 5, 5, 12][seed % 4], [1, 10, 1][seed % 3]
-    case = random_case(seed, n=n, style="mixed" if seed < 15 else None)
+    case = random_case(seed, n=n, m=3 if seed < 20 else None, style="mixed" if seed < 20 else None)
+    if seed < 12:  # a slow second machine fills the buffer
+        case.links[0], case.p[1] = ("buffer", seed % 3), [5 * time for time in case.p[1]]
     order = random.Random(seed).sample(range(n), n)
     ax = gantt_figure(fs.schedule(case.shop(scale), case.rule(scale), order)).axes[0]
 

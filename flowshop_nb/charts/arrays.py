@@ -52,7 +52,13 @@ def plan_of(
 
 # %% ../../nbs/charts/09_arrays.ipynb #eec54434
 def network_of(
-    p: Array, arcs: list[paper.Arc], path: list[paper.Arc], rule: Rule, machines: Sequence[str] | None = None
+    p: Array,
+    arcs: list[paper.Arc],
+    path: list[paper.Arc],
+    rule: Rule,
+    machines: Sequence[str] | None = None,
+    *,
+    times: Array | None = None,
 ) -> Network:
     """A `Network` with the given arcs, and with `path` as its critical path.
 
@@ -61,15 +67,23 @@ def network_of(
     p, rule, machines
         As in `plan_of`. The rule decides the title and the layout.
     arcs
-        The arcs, as `activity_on_arc`, `grid` and `ladders` of `flowshop_nb.paper` give them.
+        The arcs, as `activity_on_arc`, `grid`, `ladders` and `line_arcs` of `flowshop_nb.paper` give them.
     path
         Some of these arcs, from the source to the sink.
+    times
+        For the arcs of `line_arcs`, the table of `line_times`.
 
     Raises
     ------
     InputError
-        If the rule is unknown, there are no arcs, or the path has an arc that is not among them.
+        If the rule is unknown, there are no arcs, the path has an arc that is not among them, or
+        a weight is not in the table.
     """
     if not arcs or not set(path) <= set(arcs):
         raise InputError("Give one or more arcs, and a path that is made of those arcs.")
-    return network_from_arcs(Instance(p, machine_names=machines), checked_rule(rule), arcs, path)
+    shop, times = Instance(p, machine_names=machines), None if times is None else np.asarray(times)
+    m, n = shop.p.shape
+    fits = all(row < m for _, _, (_, row, _) in arcs) if times is None else times.shape == (4 * m + 1, n)
+    if not fits:
+        raise InputError("The arcs of line_arcs need times=, with the table that line_times gives for p.")
+    return network_from_arcs(shop, checked_rule(rule), arcs, path, times)

@@ -18,37 +18,41 @@ from matplotlib.transforms import ScaledTranslation
 
 from .gantt import draw_gantt
 from .gantt_bars import bar_height, is_numbered
-from .networks import CRITICAL, NEGATIVE
+from .networks import CRITICAL, LINES, NEGATIVE
 from .style import INK
 from .time_axis import tick_depth
 from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.times import Array
-from ..theory.networks import Network, network
+from ..theory.networks import Network, critical_terms, network
+from ..theory.terms import Term
 
 if TYPE_CHECKING:
     from flowshop_nb.shop.schedules import Schedule
 
 # %% ../../nbs/charts/08_critical_path.ipynb #28b26c3d
-def _stretches(plan: "Schedule", net: Network) -> tuple[Array, Array, Array]:
-    """The sign, the machine, and the times from and to, of each operation on the critical path."""
-    signs, machines, jobs = np.array(net.signed_operations).T
-    times = np.stack([plan.start[machines, jobs], plan.end[machines, jobs]], axis=1)
-    times[signs < 0] = times[signs < 0, ::-1]
-    gaps = np.append(times[:, 0], plan.makespan) - np.append(0, times[:, 1])
-    if abs(gaps).max() > (1e-9 * plan.makespan if plan.end.dtype.kind == "f" else 0):
+def _stretches(plan: "Schedule", terms: list[Term]) -> Array:
+    """[term, from or to, time or machine]: the ends of each stretch of the critical path."""
+    clock = np.cumsum([0, *(term.sign * term.time for term in terms)])
+    misses = [plan.makespan - clock[-1]]
+    for k, (sign, letter, i, j, _) in enumerate(terms):
+        if letter == "p":
+            misses.append(plan.start[i, j] - clock[k if sign > 0 else k + 1])
+    if np.abs(misses).max() > (1e-9 * plan.makespan if plan.end.dtype.kind == "f" else 0):
         raise InputError(
             "This schedule has no critical path, as it is not the earliest for its rule and order. "
             "Plot schedule(plan.shop, plan.rule, plan.order), or leave out critical=True."
         )
-    return signs, machines, times
+    machines = [(t.machine + (t.letter == "b"), t.machine + (t.letter == "a")) for t in terms]
+    return np.stack([np.c_[clock[:-1], clock[1:]], machines], axis=2)
 
 # %% ../../nbs/charts/08_critical_path.ipynb #e1feb148
 _DIRECTIONS = {+1: (INK, ">", "critical path"), -1: (NEGATIVE, "<", "backwards")}
+_RELEASE = LINES["release"][0]
 
 
-def _draw_path(plan: "Schedule", ax: Axes, signs: Array, machines: Array, times: Array) -> None:
-    points = np.stack([times, np.repeat(machines[:, None] + bar_height(plan) / 2, 2, axis=1)], axis=2)
+def _draw_path(plan: "Schedule", ax: Axes, terms: list[Term], stretches: Array) -> None:
+    points, signs = stretches + np.array([0, bar_height(plan) / 2]), np.array([term.sign for term in terms])
     width = float(np.clip(100 / len(signs), 0.5, 0.8 if is_numbered(plan) else 1.5))
     band = [withStroke(linewidth=3.2 * width, foreground=CRITICAL)]
     ax.plot(*points.reshape(-1, 2).T, color=INK, lw=width, path_effects=band, zorder=4, gid="critical path")
@@ -56,7 +60,12 @@ def _draw_path(plan: "Schedule", ax: Axes, signs: Array, machines: Array, times:
         list(points[signs < 0]), color=NEGATIVE, lw=2 * width, zorder=5, gid="backwards"
     )
     ax.add_collection(backwards, autolim=False)
-    roomy = np.ptp(times, axis=1) > times.max() / 60
+    if terms[0].letter == "r":
+        ax.plot(
+            *points[0].T, color=_RELEASE, lw=2 * width, solid_capstyle="butt", zorder=4, gid="until release"
+        )
+    durations, climbs = np.ptp(points, axis=1).T
+    roomy = (durations > points[..., 0].max() / 60) & (climbs == 0)
     for sign, (colour, marker, _) in _DIRECTIONS.items():
         x, y = points[roomy & (signs == sign)].mean(axis=1).T
         ax.plot(
@@ -64,12 +73,13 @@ def _draw_path(plan: "Schedule", ax: Axes, signs: Array, machines: Array, times:
         )
 
 
-def _add_key(ax: Axes, signs: Array) -> None:
+def _add_key(ax: Axes, terms: list[Term]) -> None:
     """A second legend, under the right end of the time axis."""
-    styles = [style for sign, style in _DIRECTIONS.items() if sign in signs]
+    styles = [style for sign, style in _DIRECTIONS.items() if any(term.sign == sign for term in terms)]
+    styles += [(_RELEASE, "", "until release")] * (terms[0].letter == "r")
     lines = [Line2D([], [], color=colour, marker=marker, ms=5) for colour, marker, _ in styles]
     labels = [label for _, _, label in styles]
-    key = Legend(ax, lines, labels, loc="upper right", ncols=2, fontsize=8, frameon=False, borderaxespad=0)
+    key = Legend(ax, lines, labels, loc="upper right", ncols=3, fontsize=8, frameon=False, borderaxespad=0)
     key.set_bbox_to_anchor(
         (1, 0), ax.transAxes + ScaledTranslation(0, -tick_depth(ax), ax.figure.dpi_scale_trans)
     )
@@ -95,10 +105,11 @@ def draw_critical_gantt(
     InputError
         If `ax` is not a single Matplotlib Axes, `start` gives no clock times, or the path does not run through the plan's start times.
     """
-    signs, machines, times = _stretches(plan, net or network(plan.shop, plan.rule, plan.order))
+    terms = critical_terms(net or network(plan.shop, plan.rule, plan.order))
+    stretches = _stretches(plan, terms)
     ax = draw_gantt(plan, ax, start=start)
-    _draw_path(plan, ax, signs, machines, times)
-    _add_key(ax, signs)
-    if start is not None:
-        ax.set_xlabel(ax.get_xlabel(), loc="left")  # the long label would run into the key
+    _draw_path(plan, ax, terms, stretches)
+    _add_key(ax, terms)
+    if start is not None or terms[0].letter == "r":
+        ax.set_xlabel(ax.get_xlabel(), loc="left")  # the label would run into the key
     return ax

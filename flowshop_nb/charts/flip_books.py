@@ -29,12 +29,13 @@ from ..shop.times import show_time
 from ..theory.networks import Network, Operation, critical_terms, network, subscript
 
 # %% ../../nbs/charts/13_flip_books.ipynb #3b14fbab
-def _chart(plan: Schedule, net: Network | None, horizon: float) -> bytes:
-    """A PNG of the schedule and its critical path, with room for times up to `horizon`."""
+def _chart(plan: Schedule, net: Network | None, book: Sequence[Schedule]) -> bytes:
+    """A PNG of the schedule and its critical path, with room for the times and marks of the whole book."""
+    horizon = max(page.makespan for page in book) or 1
     height = chart_height(plan) + 0.55
     margin = 0.2 + 0.08 * min(max(map(len, plan.shop.machine_names)), 20)
-    needs_legend = is_numbered(plan) or additions(plan.shop, plan.rule)
-    size = chart_size(plan) if needs_legend else (5, height)
+    needs_legend = is_numbered(plan) or any(additions(page.shop, page.rule) for page in book)
+    size = max(map(chart_size, book)) if needs_legend else (5, height)
     figure = new_figure(*size, tracked=False)
     ax = figure.add_subplot()
     ax = draw_critical_gantt(plan, ax, net) if net else draw_gantt(plan, ax)
@@ -42,7 +43,7 @@ def _chart(plan: Schedule, net: Network | None, horizon: float) -> bytes:
     ax.set(title="", xlabel="", xlim=(-0.015 * horizon, 1.015 * horizon))
     ax.set_xlabel(label, loc="left", fontsize=9)
     if needs_legend:
-        add_legend(ax, [plan], has_room=True)
+        add_legend(ax, [plan] if is_numbered(plan) else [plan, *book], has_room=True)
     else:
         if legend := ax.get_legend():
             legend.remove()  # the bars carry the names
@@ -131,11 +132,10 @@ def _bind(
     nets: Sequence[Network] = (),
 ) -> FlipBook:
     """A page for each plan, open at number `first`, under controls whose values are page numbers."""
-    horizon = max(plan.makespan for plan in plans) or 1
     charts, pages = [], []
     for k, (plan, label) in enumerate(zip(plans, labels, strict=True)):
         net = nets[k] if nets else None
-        charts.append(_chart(plan, net, horizon))
+        charts.append(_chart(plan, net, plans))
         pages.append(_page(plan, net, label, charts[k], k == first))
     # A form keeps its radio buttons apart from those of other books.
     html = (

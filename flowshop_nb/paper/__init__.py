@@ -13,7 +13,8 @@ __all__ = ['classic_starts', 'sweep_down', 'blocking_starts', 'sweep_up', 'no_wa
            'slowed_times', 'bound_of_order', 'artificial_machines', 'pinned_order', 'best_ends', 'no_wait_bound',
            'least_lag', 'no_idle_bound', 'profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait',
            'easy_no_idle_order', 'hybrid_starts', 'mixed_no_idle_starts', 'latest_starts_as_printed',
-           'no_wait_bound_as_printed', 'agree_as_printed', 'Link', 'starts_by_job', 'starts_by_machine', 'charges']
+           'no_wait_bound_as_printed', 'agree_as_printed', 'Link', 'LINKS', 'line_arcs', 'line_times', 'starts_by_job',
+           'starts_by_machine', 'line_delays', 'charges']
 
 # %% ../../nbs/paper/13_library.ipynb #110f5518
 from flowshop_nb.paper.anomalies import (
@@ -22,7 +23,16 @@ from flowshop_nb.paper.anomalies import (
     slowed_times,
     stretched_times,
 )
-from .beyond import Link, charges, starts_by_job, starts_by_machine
+from flowshop_nb.paper.beyond import (
+    LINKS,
+    Link,
+    charges,
+    line_arcs,
+    line_delays,
+    line_times,
+    starts_by_job,
+    starts_by_machine,
+)
 from flowshop_nb.paper.bounds import (
     artificial_machines,
     best_ends,
@@ -109,6 +119,6 @@ _all_ = [
     profiles, dominates, weakly_dominated, easy_no_wait_order, must_wait, easy_no_idle_order,
     hybrid_starts, mixed_no_idle_starts,
     latest_starts_as_printed, no_wait_bound_as_printed, agree_as_printed,
-    Link, starts_by_job, starts_by_machine, charges,
+    Link, LINKS, line_arcs, line_times, starts_by_job, starts_by_machine, line_delays, charges,
 ]
 # fmt: on

@@ -11,7 +11,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..paper import longest_paths
-from ..shop.instances import Instance, Order, whole_times
+from ..shop.instances import Instance, Order
 from ..shop.rules import Rule
 from ..shop.times import Array
 from .networks import Network, Node, Operation, network, plain_arcs
@@ -27,7 +27,7 @@ def _ways(steps: list[tuple[Node, Node]], origin: Node) -> list[int]:
 
 def _critical_counts(net: Network) -> tuple[dict[Operation, int], int]:
     """How many critical paths of an activity-on-arc network hold each signed operation, and how many there are."""
-    p, steps = whole_times(net.shop)[0], plain_arcs(net)
+    steps, p = plain_arcs(net)
     time = longest_paths(steps, p)[0]
     tight = [
         arc
@@ -37,14 +37,15 @@ def _critical_counts(net: Network) -> tuple[dict[Operation, int], int]:
     before = _ways([(arc.tail, arc.head) for arc in tight], net.source)
     after = _ways([(arc.head, arc.tail) for arc in reversed(tight)], net.sink)[::-1]
     counts = {arc.operation: b * a for arc, b, a in zip(tight, before, after, strict=True) if arc.operation}
-    return counts, after[0]  # every path begins with the first arc
+    return counts, before[-1]  # every path ends with the last arc
 
 # %% ../../nbs/theory/03_sensitivity.ipynb #dc38b833
 def sensitivity(shop: Instance, rule: Rule, order: Order | None = None) -> Array:
     """Whether lengthening each operation slightly raises (+1), keeps (0) or lowers (-1) the makespan.
 
-    The result is indexed like `shop.p`, and allows for ties between critical paths. With whole times, it
-    is the exact effect of adding 1. Shortening an operation need not have the opposite effect.
+    The result is indexed like `shop.p`, and allows for ties between critical paths. It allows for
+    changeovers, releases, waiting limits and buffers too. If all these times are whole, it is the exact
+    effect of adding 1. Shortening an operation need not have the opposite effect.
 
     Parameters
     ----------

@@ -34,3 +34,7 @@ def test_what_does_not_fit_is_refused():
         plan_of(P, P[:2], "no-wait")
     with pytest.raises(fs.InputError, match="made of those arcs"):
         network_of(P, paper.grid(3, 3), paper.ladders(3, 3), "classic")
+    arcs = paper.line_arcs([paper.LINKS["no-wait"]] * 2, ["classic"] * 3, 0 * P, P[0])
+    for times in (None, P):
+        with pytest.raises(fs.InputError, match="need times="):
+            network_of(P, arcs, [], "no-wait", times=times)

@@ -18,6 +18,13 @@ def test_each_page_has_the_right_makespan_and_a_sum_that_gives_it():
     assert [sum(map(float, re.findall(r"-?[\d.]+", text))) for text in sums] == wanted
 
 
+def test_the_sum_of_a_real_line_holds_all_its_terms():
+    html = time_slider(fs.Instance([[1, 2]], release=[0, 5]), "no-wait", 0, 0, [1]).html.replace(
+        "&nbsp;", " "
+    )
+    assert "<i>r</i><sub>2</sub> + <i>p</i><sub>12</sub><br>= 5 + 2 = 7" in html
+
+
 def test_a_book_is_small_and_the_same_every_time():
     plans = [fs.schedule(EXAMPLE, rule) for rule in fs.RULES]
     html = rule_switch(plans).html

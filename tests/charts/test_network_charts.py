@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 
 import flowshop_nb as fs
 import oracle
+import real_lines
+from flowshop_nb.charts.networks import LINES, draw_network
 from strategies import tables_with_orders
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -88,3 +90,54 @@ def test_bad_input():
         late.plot(critical=True)
     with pytest.raises(fs.InputError, match="one Matplotlib Axes"):
         fs.network(EXAMPLE, "no-wait").plot("left")
+
+
+LINE = fs.Instance([[1, 1, 1, 4], [2, 5, 1, 1]], release=[0, 3, 0, 0], changeover={("J2", "J3"): [0, 7]})
+
+
+@pytest.mark.parametrize("kind", ["arc", "node"])
+@pytest.mark.parametrize(
+    "rule", [fs.Hybrid([fs.Wait(1, 2)]), fs.Hybrid([fs.Buffer(1)]), "no-wait", "no-idle"]
+)
+def test_every_arc_and_weight_of_a_real_line_is_drawn(rule, kind):
+    net = fs.network(LINE, rule, kind=kind)
+    ax = net.plot()
+    arrows = [arrow for gid in LINES for arrow in with_gid(ax, gid)]
+    assert len(arrows) == len(net.arcs)
+    assert len({point for arrow in arrows for point in arrow.ends}) == len(net.nodes)
+    labels = [int(text.get_text().replace("−", "-")) for text in ax.texts if text.get_text() != "time 0"]
+    assert sorted(filter(None, labels)) == sorted(filter(None, map(net.weight, [*net.arcs, *net.nodes])))
+    assert bool(with_gid(ax, "buffer")) == ("Buffer" in str(rule))
+    part = draw_network(net, shown=range(1, 3))
+    part.figure.canvas.draw()
+    assert with_gid(part, "release") and with_gid(part, "changeover")
+
+
+def test_the_line_on_a_gantt_chart_crosses_releases_waits_and_changeovers():
+    plan = fs.schedule(LINE, fs.Hybrid([fs.Wait(1, 2)]))
+    ax = plan.plot(critical=True)
+    corners = dict.fromkeys(map(tuple, with_gid(ax, "critical path")[0].get_xydata().round().tolist()))
+    assert list(corners) == [
+        (0, 0),
+        (3, 0),
+        (4, 0),
+        (5, 1),
+        (10, 1),
+        (17, 1),
+        (15, 0),
+        (19, 0),
+        (20, 1),
+        (21, 1),
+    ]
+    assert with_gid(ax, "until release")[0].get_xdata().tolist() == [0, 3]
+    with pytest.raises(fs.InputError, match="not the earliest"):
+        fs.Schedule(LINE, plan.rule, None, plan.start + 1).plot(critical=True)
+
+
+@pytest.mark.parametrize("unit", [1, 10, np.pi])
+def test_the_line_of_any_real_line_ends_at_its_makespan(unit):
+    for seed in range(12):
+        case = real_lines.random_case(seed, style=real_lines.STYLES[seed % 9])
+        ax = fs.schedule(case.shop(unit), case.rule(unit)).plot(Figure().add_subplot(), critical=True)
+        x = with_gid(ax, "critical path")[0].get_xdata()
+        assert [x[0], x[-1] * unit] == pytest.approx([0, case.values(range(len(case.p[0])))["makespan"]])

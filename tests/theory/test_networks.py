@@ -1,6 +1,8 @@
 """Theorem 1 and the sensitivity of the makespan, against the oracle and against listing every path."""
 
+import pickle
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,8 +12,9 @@ from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
+import real_lines
 from flowshop_nb.shop.rules import Hybrid, MixedNoIdle
-from flowshop_nb.theory.networks import network
+from flowshop_nb.theory.networks import network, plain_arcs
 from flowshop_nb.theory.sensitivity import sensitivity
 from strategies import tables_with_orders
 
@@ -164,3 +167,105 @@ def test_decimal_and_float_times(kind):
 def test_bad_input(arguments, message):
     with pytest.raises(fs.InputError, match=message):
         network(*arguments)
+
+
+def real_cases(count, **sizes):
+    for seed in range(count):
+        case = real_lines.random_case(seed, **sizes)
+        yield case, np.random.default_rng(seed).permutation(len(case.p[0])).tolist()
+
+
+def symbols(case, order):
+    """The value of every symbol that a formula may hold."""
+    values = {f"p{i + 1}{j + 1}": time for (i, j), time in np.ndenumerate(case.p)}
+    values |= {f"r{j + 1}": time for j, time in enumerate(case.release)}
+    for i, table in enumerate(case.changeover, 1):
+        values |= {f"c{i}{k + 1}": table[j][k] for j, k in pairwise(order)}
+    for i, (kind, *limits) in enumerate(case.links, 1):
+        values |= {f"a{i}": limits[0], f"b{i}": limits[1]} if kind == "wait" else {}
+    return values
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_longest_path_of_a_real_line_is_its_makespan(kind):
+    seen = set()
+    for case, order in real_cases(300):
+        net, makespan = network(case.shop(), case.rule(), order, kind), case.values(order)["makespan"]
+        path, arcs = net.critical_path, net.critical_arcs
+        assert net.length == eval(net.formula, symbols(case, order)) == makespan and type(net.length) is int
+        assert sum(map(net.weight, [*path, *arcs])) == makespan
+        assert (path[0], path[-1], len(set(path))) == (net.source, net.sink, len(path))
+        assert len({arc[:2] for arc in net.arcs}) == len(net.arcs)
+        terms = ("+" + net.formula).replace("+ ", "+").replace("- ", "-").split()
+        operations = [f"{'+-'[sign < 0]}p{i + 1}{j + 1}" for sign, i, j in net.signed_operations]
+        assert operations == [term for term in terms if term[1] == "p"]
+        assert network(case.shop(10), case.rule(10), order, kind).length == makespan / 10
+        seen |= {term[:2] for term in terms}
+    assert seen == {"+p", "-p", "+c", "-c", "+r", "+a", "-b"}
+
+
+def test_one_pass_through_the_arcs_of_a_real_line_finds_the_makespan():
+    for case, order in real_cases(100, m=5, n=6):
+        steps, times = plain_arcs(net := network(case.shop(), case.rule(), order))
+        time = defaultdict(lambda: -np.inf, {net.source: 0})
+        for tail, head, (sign, row, j) in steps:
+            time[head] = max(time[head], time[tail] + sign * times[row, j])
+        assert time[net.sink] == case.values(order)["makespan"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_real_line_without_negative_arcs_has_no_upper_limits(kind):
+    loose = {("wait", 0, 0): ("buffer", 0)}
+    for case, order in real_cases(200):
+        links = [loose.get(link, (*link[:2], None) if link[0] == "wait" else link) for link in case.links]
+        changes = any(table[j][k] for table in case.changeover for j, k in pairwise(order))
+        machines = [("classic" if changes else "busy") if d == "no-idle" else d for d in case.machines]
+        net = network(case.shop(), case.rule(), order, kind).without_negative_arcs()
+        assert net.length == replace(case, links=links, machines=machines).values(order)["makespan"]
+
+
+def test_sensitivity_of_a_real_line_is_the_effect_of_adding_1():
+    lowering = Counter()
+    for case, order in [*real_cases(150), *real_cases(150, m=4, n=4)]:
+        before, expected = case.values(order)["makespan"], np.zeros_like(case.p)
+        for i, j in np.ndindex(expected.shape):
+            case.p[i][j] += 1
+            expected[i, j] = case.starts(order)[-1][order[-1]] + case.p[-1][order[-1]] - before
+            case.p[i][j] -= 1
+        assert sensitivity(case.shop(), case.rule(), order).tolist() == expected.tolist()
+        assert sensitivity(case.shop(10), case.rule(10), order).tolist() == expected.tolist()
+        lowering.update(np.nonzero(expected < 0)[0].tolist())
+    assert lowering[0] and lowering[1]  # only a release can make the first machine's time count backwards
+
+
+@pytest.mark.parametrize("most", [1e15, np.pi * 1e6])
+def test_a_limit_that_never_binds_breaks_no_tie(most):
+    shop = fs.Instance([[0.1, 0.2, 0.1], [0, 0, 0.1]], release=[0, 0, 0.3])
+    assert sensitivity(shop, Hybrid([fs.Wait(0, most)]))[0].tolist() == [1, 1, 1]
+    shop = fs.Instance([[0.1, 0.7, 0.1], [0, 0, 0.1]], release=[0, 0, 0.8])
+    assert sensitivity(shop, Hybrid([fs.Wait(0, most)]))[0].tolist() == [1, 1, 1]
+
+
+def test_times_of_a_real_line_need_not_be_of_one_kind():
+    assert network(EXAMPLE_1, Hybrid([fs.Wait(0, 0.25)] * 2)).length == 11.5
+    for case, order in real_cases(30):
+        net = network(case.shop(np.pi), case.rule(np.pi), order)
+        assert net.length == pytest.approx(case.values(order)["makespan"] / np.pi, rel=1e-13)
+
+
+def test_the_network_of_a_real_line_keeps_its_weights_in_a_pickle():
+    net = pickle.loads(pickle.dumps(network(EXAMPLE_1, Hybrid([fs.Wait(0, 0.25)] * 2))))
+    assert (net.formula, net.length) == ("p11 + p21 + p31 - b2 - p22 - b1 + p13 + p23 + p33", 11.5)
+
+
+def test_due_dates_and_empty_additions_leave_the_papers_network():
+    shop = fs.Instance(EXAMPLE_1.p, due=[1, 2, 3], release=[0, 0, 0], changeover={})
+    assert network(shop, "no-wait").arcs == network(EXAMPLE_1, "no-wait").arcs
+
+
+def test_what_a_network_cannot_hold_is_refused():
+    with pytest.raises(fs.InputError, match="busy rule cannot be combined with changeovers"):
+        network(fs.Instance(EXAMPLE_1.p, changeover={("J1", "J2"): 1}), "busy")
+    for part in ([], fs.Node("start", 9, 9)):
+        with pytest.raises(fs.InputError, match="no arc or node"):
+            network(EXAMPLE_1, "no-wait").weight(part)

@@ -31,7 +31,7 @@ test: docs ## Check the export, style, types and layers; run every notebook and 
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python tools/notebooks.py
-	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 browser-test: docs ## Test the site and JupyterLab in headless Chromium, which is installed if need be
 	@sh tools/chromium.sh

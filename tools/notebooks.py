@@ -11,11 +11,11 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
-from execnb.nbio import write_nb
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from folds import tidied
+from kernels import ForkingKernelManager
 from project import ROOT
 
 
@@ -35,12 +35,27 @@ def drop_passing_outputs(notebook: nbformat.NotebookNode) -> None:
                     cell.outputs.remove(output)
 
 
+def write(notebook: nbformat.NotebookNode, path: Path) -> None:
+    # A forked kernel imports this script, and must not get fastcore's patches to the standard library.
+    from execnb.nbio import write_nb
+
+    from folds import tidied
+
+    drop_passing_outputs(notebook)
+    for cell in notebook.cells:
+        cell.metadata = {}  # what is folded follows from the source alone
+    write_nb(tidied(json.loads(nbformat.writes(notebook))), path)
+
+
 def run(path: Path, save: bool) -> str | None:
     """Execute one notebook, and return its error if it has one."""
     started = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
+    # pandas wraps tables differently if imported before the kernel starts, and forking is unsafe on macOS.
+    forks = not save and sys.platform == "linux"
     client = NotebookClient(
         notebook,
+        kernel_manager_class=ForkingKernelManager if forks else AsyncKernelManager,
         timeout=300,
         record_timing=False,
         store_widget_state=False,
@@ -53,10 +68,7 @@ def run(path: Path, save: bool) -> str | None:
     except CellExecutionError as error:
         return f"{path} failed:\n{error}"
     if save:
-        drop_passing_outputs(notebook)
-        for cell in notebook.cells:
-            cell.metadata = {}  # what is folded follows from the source alone
-        write_nb(tidied(json.loads(nbformat.writes(notebook))), path)
+        write(notebook, path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)
     return None
 
@@ -66,7 +78,8 @@ def main() -> None:
     parser.add_argument("paths", nargs="*", type=Path, help="default: every notebook")
     parser.add_argument("--save", action="store_true")
     arguments = parser.parse_args()
-    with ProcessPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+    # One more than there are cores, since a kernel spends part of its time waiting for messages.
+    with ProcessPoolExecutor(min(4, (os.cpu_count() or 1) + 1)) as pool:
         results = pool.map(partial(run, save=arguments.save), arguments.paths or all_notebooks())
         errors = [error for error in results if error]
     if errors:

@@ -10,17 +10,22 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .disk import checked_path
 from .readers.cells import UNIT_NAMES, Reading
-from .readers.choosing import Candidate, candidates_of, read_block, shops_among
-from .readers.frames import block_of_frame
-from .readers.grids import Times
+from .readers.changeover_times import changeovers_of, for_copies
+from .readers.choosing import Candidate, candidates_among, read_block, shops_among
+from .readers.counts import repeated
+from .readers.frames import block_of_frame, grid_of_frame
+from .readers.from_to import is_from_to
+from .readers.grids import Grid, Times
+from .readers.labels import JOB_FACTS, plain
 from .readers.workbooks import grids_of, picked
+from ..shop.clock import Start, checked_start
 from ..shop.display import counted
 from ..shop.errors import InputError, some
 from ..shop.instances import Instance, note_origin
@@ -49,8 +54,8 @@ def _checked_reading(
     columns: Iterable[object] | None,
     decimal: object,
     unit: object,
-    quantity: object,
-    repeat: object,
+    start: object,
+    **headings: object,
 ) -> Reading:
     if rows is not None and not (isinstance(rows, str) and rows.lower() in ("jobs", "machines")):
         raise InputError(f'rows must be "jobs" or "machines", not {rows!r}.')
@@ -64,54 +69,139 @@ def _checked_reading(
     reading = Reading(
         rows and rows.lower(), names or None, decimal, unit=checked_unit("" if unit is None else unit)
     )
-    for argument, heading in (("quantity", quantity), ("repeat", repeat)):
-        if heading is not None and not (isinstance(heading, str) and heading.strip()):
-            raise InputError(f'{argument} must be the heading of a column, such as "Qty", not {heading!r}.')
-        setattr(reading, argument, heading and heading.strip())
-    if reading.quantity and reading.quantity == reading.repeat:
-        raise InputError("quantity= and repeat= name the same column, which would count it twice.")
+    reading.start = None if start is None else checked_start(start)
+    for argument, heading in headings.items():
+        if isinstance(heading, str) and heading.strip():
+            reading.headings[argument] = heading.strip()
+        elif heading is not None:
+            raise InputError(f"{argument} must be the heading of a column, as text, not {heading!r}.")
+    if reading.start and reading.headings.keys().isdisjoint(["release", "due"]):
+        raise InputError("start= is for the dates in due= or release=. Name their column, or leave it out.")
     return reading
 
+# %% ../../nbs/files/01_reading.ipynb #bd8d0027
+@dataclass
+class _Table:
+    """The changeovers that were asked for, still unread."""
+
+    grid: Grid
+    source: str  # in words, such as "sheet 'Cleaning'"
+
+
+def _table_in_file(changeover: object, encoding: object, sheets: Sequence[str]) -> _Table:
+    if not os.path.exists(path := checked_path(changeover, "changeovers.csv")):
+        known = (
+            f"no sheet and no file. The sheets are {some(sheets, 40)}"
+            if sheets
+            else "no file. Check the name and the folder"
+        )
+        raise InputError(f"changeover= names {str(changeover)!r}, which is {known}.")
+    with _prefixed(f"In the changeovers, {path.name}: "):
+        notes = list[str]()
+        grids = [grid for grid in grids_of(path, None, encoding, notes, sparse=True) if grid.rows]
+        found = list(filter(is_from_to, grids)) if len(grids) > 1 else grids or [Grid([])]
+        if len(found) != 1:
+            raise InputError(
+                f"Keep one sheet with a from-to table, of {some(grid.name for grid in found or grids)}."
+            )
+    found[0].notes += notes
+    return _Table(found[0], path.name + f", sheet {found[0].name!r}" * bool(found[0].name))
+
+
+def _located(changeover: Any, encoding: object = None, grids: Sequence[Grid] = ()) -> Any:
+    """A `_Table`, or else `changeover` as it is."""
+    if isinstance(changeover, str) and not changeover.strip():
+        raise InputError("changeover must be the name of a sheet or a file, and not empty.")
+    for grid in grids:
+        if isinstance(changeover, str) and plain(grid.name) == plain(changeover):
+            return _Table(grid, f"sheet {grid.name!r}")
+    if isinstance(changeover, str | os.PathLike):
+        return _table_in_file(changeover, encoding, [grid.name for grid in grids if grid.name])
+    if hasattr(changeover, "columns") and list(changeover.columns) != list(range(len(changeover.columns))):
+        with _prefixed("In the changeovers: "):
+            return _Table(grid_of_frame(changeover), "a frame")
+    return changeover
+
+
+def _changeovers(changeover: Any, shop: Instance, reading: Reading) -> tuple[Any, str]:
+    """What `Instance` takes, and what `origin` says of it."""
+    if not isinstance(changeover, _Table):
+        return for_copies(changeover, shop), "as given"
+    grid, prefix = changeover.grid, f"In the changeovers, {changeover.source}: "
+    own = replace(reading, separator=grid.separator, notes=list(grid.notes), proven_mark=None)
+    with _prefixed(prefix):
+        found, account = changeovers_of(grid, shop, own)
+    reading.notes += [prefix + note for note in own.notes]
+    return found, f"{changeover.source}, {account}"
+
 # %% ../../nbs/files/01_reading.ipynb #03925c2c
-def _origin(shop: Instance, layout: str, sheet: str, reading: Reading) -> str:
+def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: Reading) -> str:
     size = f"{counted(shop.n_jobs, 'job')} on {counted(shop.n_machines, 'machine')}"
     unit = f"times in {UNIT_NAMES[shop.unit]}" if shop.unit else "no unit stated"
     details = {
         "sheet": sheet,
         "machines": some(shop.machine_names, 12),
-        "multiplied by": reading.quantity,
-        "repeated by": reading.repeat,
+        "multiplied by": reading.headings.get("quantity"),
+        "repeated by": reading.headings.get("repeat"),
+        **{what: reading.headings.get(argument) for argument, (what, _) in JOB_FACTS.items()},
+        "time 0": reading.start,
+        "changeovers": changeovers,
         "left out": some(reading.left_out, 12),
     }
     parts = [f"{size}, {layout}, {unit}", *(f"{what}: {text}" for what, text in details.items() if text)]
     return " ".join("; ".join(parts).split())
 
 
-def _shop(read_times: Callable[[Reading], Times], reading: Reading, name: str, sheet: str = "") -> Instance:
+def _shop(
+    read_times: Callable[[Reading], Times], reading: Reading, changeover: Any, name: str = "", sheet: str = ""
+) -> Instance:
     times = read_times(reading)
-    if (reading.quantity or reading.repeat) and not reading.counted:
-        raise InputError("Its layout has no headings for quantity= or repeat= to name.")
-    shop = Instance.from_jobs(times.by_job, times.job_names, times.machine_names, name, unit=reading.unit)
-    note_origin(shop, _origin(shop, times.layout, sheet, reading))
+    if unused := [f"{argument}=" for argument in reading.headings if argument not in times.by_argument]:
+        raise InputError(f"Its layout has no headings for {' or '.join(unused)} to name.")
+    times = repeated(times, reading) if "repeat" in times.by_argument else times
+    facts = {argument: values for argument, values in times.by_argument.items() if argument in JOB_FACTS}
+    made = partial(
+        Instance.from_jobs,
+        times.by_job,
+        times.job_names,
+        times.machine_names,
+        name,
+        unit=reading.unit,
+        **facts,
+    )
+    shop, account = made(), ""
+    if changeover is not None:
+        found, account = _changeovers(changeover, shop, reading)
+        shop = made(changeover=found)
+    note_origin(shop, _origin(shop, times.layout, sheet, account, reading))
     return shop
 
-
-def _read_candidate(candidate: Candidate, options: Reading, notes: list[str], label: str) -> Instance:
-    grid = candidate.grid
+# %% ../../nbs/files/01_reading.ipynb #2d050218
+def _read_candidate(
+    candidate: Candidate, options: Reading, changeover: Any, notes: list[str], among_others: bool
+) -> Instance:
+    grid, label = candidate.grid, f"In {candidate.name}: " * among_others
     reading = replace(options, separator=grid.separator, notes=list(grid.notes), left_out=[])
     with _prefixed(label):
-        shop = _shop(candidate.read, reading, candidate.name, grid.name)
+        shop = _shop(candidate.read, reading, changeover, candidate.name, grid.name)
     notes += [label + note for note in reading.notes]
     return shop
 
 
-def _candidates(path: Path, sheet: object, encoding: object, notes: list[str]) -> list[Candidate]:
-    found = [
-        each for grid in grids_of(path, sheet, encoding, notes) for each in candidates_of(grid, path.stem)
-    ]
+def _contents(
+    path: Path, sheet: object, encoding: object, changeover: Any, notes: list[str]
+) -> tuple[list[Candidate], Any]:
+    """The candidates for a shop, and the changeovers."""
+    grids = grids_of(path, sheet, encoding, notes, changeover if isinstance(changeover, str) else "")
+    changeover = _located(changeover, encoding, grids)
+    taken = [(changeover.grid.name, changeover.grid.rows)] if isinstance(changeover, _Table) else []
+    others = [grid for grid in grids if not (grid.name and (grid.name, grid.rows) in taken)]
+    if grids and not others:
+        raise InputError(f"changeover= names {grids[0].name!r}, so the times must be on another sheet.")
+    found = candidates_among(others, path.stem, notes)
     if not found and notes and notes[-1].startswith("Left out hidden"):
         raise InputError(f"Its visible sheets hold no table of times. {notes[-1]}")
-    return found
+    return found, changeover
 
 # %% ../../nbs/files/01_reading.ipynb #c11dc6c9
 def _the_one(
@@ -146,6 +236,12 @@ def read(
     unit: str | None = None,
     quantity: str | None = None,
     repeat: str | None = None,
+    release: str | None = None,
+    due: str | None = None,
+    weight: str | None = None,
+    family: str | None = None,
+    changeover: Any = None,
+    start: Start | None = None,
 ) -> Instance:
     """Read a shop from CSV, TSV, plain text, a workbook or a benchmark file, whatever its extension.
 
@@ -173,24 +269,36 @@ def read(
         The heading of a column of quantities. The times are per piece, and are multiplied by it.
     repeat
         The heading of a column of whole numbers. Each row stands for that many separate jobs.
+    release, due
+        The heading of a column of earliest starts, or of due dates: numbers and durations, or with `start` dates
+        and times of day. A date alone is its day's beginning for a release, and its end for a due date.
+        A blank is 0, or no due date.
+    weight
+        The heading of a column of numbers: how much each job counts in an objective. A blank is 1.
+    family
+        The heading of a column of names, such as colours, for `changeover` to refer to.
+    changeover
+        The name of a sheet in the same workbook, or else another file, that holds a from-to table of families or
+        jobs: a matrix, or a list with the headings From and To. Or such a DataFrame, or what `Instance` takes.
+    start
+        The moment of time 0, for releases and due dates: a datetime, or ISO text such as "2027-01-04 07:00".
+        The shop does not keep it, so give it again for a dated timetable.
 
     Raises
     ------
     InputError
         If the file cannot be opened, is in another format, is past a limit of size, has a cell that is
-        no time, describes a job shop, or holds several shops in one text or sheet and none was chosen.
+        no time, describes a job shop, or holds several shops in one text or sheet and none was chosen;
+        if a heading or a sheet is not found, or a date lacks `start` or a unit; or if the changeovers do not fit.
     """
-    source, options, notes = (
-        checked_path(path, "plan.xlsx"),
-        _checked_reading(rows, columns, decimal, unit, quantity, repeat),
-        list[str](),
-    )
+    source, notes = checked_path(path, "plan.xlsx"), list[str]()
+    facts = {"release": release, "due": due, "weight": weight, "family": family}
+    options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
-        shops, everything = shops_among(
-            _candidates(source, sheet, encoding, notes), notes if instance is None else []
-        )
+        candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
+        shops, everything = shops_among(candidates, notes if instance is None else [])
         candidate = _the_one(shops, everything, instance, notes)
-        shop = _read_candidate(candidate, options, notes, f"In {candidate.name}: " if everything[1:] else "")
+        shop = _read_candidate(candidate, options, changeover, notes, len(everything) > 1)
     _warn(f"{source.name}: {note}" for note in notes)
     return shop
 
@@ -206,12 +314,18 @@ def read_all(
     unit: str | None = None,
     quantity: str | None = None,
     repeat: str | None = None,
+    release: str | None = None,
+    due: str | None = None,
+    weight: str | None = None,
+    family: str | None = None,
+    changeover: Any = None,
+    start: Start | None = None,
 ) -> dict[str, Instance]:
     """Every shop in a file, by name, in the file's order.
 
     Parameters
     ----------
-    path, rows, sheet, columns, encoding, decimal, unit, quantity, repeat
+    path, rows, sheet, columns, encoding, decimal, unit, quantity, repeat, release, due, weight, family, changeover, start
         As for `read`. They apply to every shop.
 
     Raises
@@ -219,31 +333,31 @@ def read_all(
     InputError
         If the file, or any one of its shops, cannot be read.
     """
-    source, options, notes = (
-        checked_path(path, "plan.xlsx"),
-        _checked_reading(rows, columns, decimal, unit, quantity, repeat),
-        list[str](),
-    )
+    source, notes = checked_path(path, "plan.xlsx"), list[str]()
+    facts = {"release": release, "due": due, "weight": weight, "family": family}
+    options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
-        found, everything = shops_among(_candidates(source, sheet, encoding, notes), notes)
+        candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
+        found, everything = shops_among(candidates, notes)
         shops = {
-            each.name: _read_candidate(each, options, notes, f"In {each.name}: " if everything[1:] else "")
+            each.name: _read_candidate(each, options, changeover, notes, len(everything) > 1)
             for each in found
         }
     _warn(f"{source.name}: {note}" for note in notes)
     return shops
 
-
+# %% ../../nbs/files/01_reading.ipynb #028ea2cd
 def shop_from_frame(
     frame: Any,
     rows: str | None,
     columns: Iterable[object] | None,
     unit: str | None,
-    quantity: str | None,
-    repeat: str | None,
+    changeover: Any,
+    start: Start | None,
+    **headings: str | None,
 ) -> Instance:
-    reading = _checked_reading(rows, columns, None, unit, quantity, repeat)
+    reading = _checked_reading(rows, columns, None, unit, start, **headings)
     with _prefixed("Cannot read the frame. "):
-        shop = _shop(partial(read_block, block_of_frame(frame)), reading, "")
+        shop = _shop(partial(read_block, block_of_frame(frame)), reading, _located(changeover))
     _warn(reading.notes, stacklevel=4)
     return shop

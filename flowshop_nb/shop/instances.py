@@ -186,6 +186,12 @@ class Instance(ShownAsTable):
         unit: str | None = None,
         quantity: str | None = None,
         repeat: str | None = None,
+        release: str | None = None,
+        due: str | None = None,
+        weight: str | None = None,
+        family: str | None = None,
+        changeover: Any = None,
+        start: Any = None,
     ) -> "Instance":
         """A shop from a pandas DataFrame, which is understood as `read` understands a table in a file.
 
@@ -197,17 +203,22 @@ class Instance(ShownAsTable):
             "jobs" or "machines". Default: what the labels say, or else jobs, with a `ReadWarning`.
         columns
             The machines by name, in the order in which jobs visit them.
-        unit, quantity, repeat
+        unit, quantity, repeat, release, due, weight, family, start
             As for `read`.
+        changeover
+            A from-to table as a DataFrame or a file, as for `read`; or what `Instance` takes.
 
         Raises
         ------
         InputError
-            If `frame` is no DataFrame, or a time is missing or is no number.
+            If `frame` is no DataFrame, a time is missing or is no number, or as for `read`.
         """
         from flowshop_nb.files.reading import shop_from_frame
 
-        return shop_from_frame(frame, rows, columns, unit, quantity, repeat)
+        facts = {"release": release, "due": due, "weight": weight, "family": family}
+        return shop_from_frame(
+            frame, rows, columns, unit, changeover, start, quantity=quantity, repeat=repeat, **facts
+        )
 
     @property
     def p(self) -> Array:

@@ -19,6 +19,7 @@ from flowshop_nb.files.readers.labels import (
     is_attribute,
     is_measure,
     is_total,
+    lists_sizes,
     machine_of,
     role,
     series,
@@ -62,6 +63,8 @@ def _rows_in(rows: Sequence[Row], strip: Sequence[int]) -> Iterator[Row]:
 
 # %% ../../../nbs/files/readers/12_blocks.ipynb #1bd0e755
 def _is_units(row: Row) -> bool:
+    if lists_sizes(row.cells[0], row.cells[1:]):
+        return False
     texts = [str(cell) for cell, kind in zip(row.cells[1:], row.kinds[1:], strict=True) if kind == TEXT]
     named = {machine_of(text) for text in texts if re.search(r"\w ?[(\[]", text)} - {""}  # as "Cure (h)" is
     return len(named) < 2 and any(map(cell_unit, texts)) and 2 * sum(map(_is_unit, texts)) > len(texts)

@@ -4,15 +4,15 @@
 
 # %% auto #0
 __all__ = ['Cell', 'SECONDS_IN', 'VAGUE_UNITS', 'CLOCK', 'DATE', 'EMPTY', 'NUMBER', 'PLACEHOLDER', 'TEXT', 'UNCOMPUTED',
-           'UNIT_NAMES', 'Marked', 'Reading', 'folded', 'unit_named', 'narrow', 'terms', 'kind', 'trimmed', 'text_of',
-           'is_dash', 'times_of']
+           'UNIT_NAMES', 'ASK_FOR_UNIT', 'Marked', 'Reading', 'folded', 'unit_named', 'narrow', 'terms', 'kind',
+           'trimmed', 'text_of', 'is_dash', 'complaint', 'times_of', 'further_times']
 
 # %% ../../../nbs/files/readers/01_cells.ipynb #32fc0fd6
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
 
@@ -39,11 +39,11 @@ class Reading:
     separator: str = ""  # of the text file, if any
     notes: list[str] = field(default_factory=list)
     unit: str = ""  # of the result: the one asked for, or else the one found
-    quantity: str | None = None
-    repeat: str | None = None
+    headings: dict[str, str] = field(default_factory=dict)  # by argument, as in {"due": "Ship by"}
+    start: datetime | None = None  # the moment of time 0
+    proven_mark: str | None = None  # the decimal mark, once the times have shown it
     converted: bool = False  # some times were written in another unit
     left_out: list[str] = field(default_factory=list)
-    counted: bool = False  # quantity= and repeat= have been applied
 
 # %% ../../../nbs/files/readers/01_cells.ipynb #08b9502e
 def folded(text: str) -> str:
@@ -152,6 +152,7 @@ def _decimal_mark(texts: Sequence[str], place: Callable[[str], str], reading: Re
     marks = {text: _marks(text) for text in texts if "," in text or "." in text.rstrip(".")}
     proven = {min(found) for found in marks.values() if len(found) == 1}
     doubtful = [text for text, found in marks.items() if len(found) == 2]
+    reading.proven_mark = min(proven) if len(proven) == 1 else reading.proven_mark
     if reading.decimal or not doubtful or len(proven) == 1:
         return reading.decimal or min(proven, default=".")
     text = next((text for text in doubtful if "," in text), doubtful[0])
@@ -226,14 +227,12 @@ def _note_clocks(keys: Sequence[tuple[Cell, int | None]], reading: Reading) -> N
         reading.notes.append("Read a time like 1:30 as 90 minutes. For 90 seconds, write 0:01:30.")
 
 # %% ../../../nbs/files/readers/01_cells.ipynb #f16011ff
-def _complaint(cell: Cell) -> str:
+def complaint(cell: Cell, wanted: str = "a time. Correct it, or choose the machines with columns=") -> str:
     if cell == "":
         return "is empty. Give a time; use 0 where the job only passes through"
     if cell == UNCOMPUTED:
         return "is a formula without a saved result. Open the workbook in a spreadsheet program and save it"
-    return (
-        f"holds {text_of(cell)[:40]!r}, which is not a time. Correct it, or choose the machines with columns="
-    )
+    return f"holds {text_of(cell)[:40]!r}, which is not {wanted}"
 
 
 def times_of(
@@ -243,7 +242,7 @@ def times_of(
     keys = list(dict.fromkeys(zip(cells, units, strict=True)))
     for cell, _ in keys:
         if kind(cell) != NUMBER and not is_dash(cell):
-            raise InputError(f"{place(cells.index(cell))} {_complaint(cell)}.")
+            raise InputError(f"{place(cells.index(cell))} {complaint(cell)}.")
     if dashes := [cell for cell, _ in keys if is_dash(cell)]:
         reading.notes.append(f"{place(cells.index(dashes[0]))} holds a dash. Read every dash as 0.")
     spelt = [cell for cell, _ in keys if isinstance(cell, str) and not cell.isdecimal()]
@@ -258,3 +257,23 @@ def times_of(
     times = dict(zip(keys, _in_one_unit(amounts, {unit for _, unit in keys}, reading), strict=True))
     _note_clocks(keys, reading)
     return np.fromiter(map(times.__getitem__, zip(cells, units, strict=True)), float, len(cells))
+
+# %% ../../../nbs/files/readers/01_cells.ipynb #9fdf05b1
+ASK_FOR_UNIT = 'the processing times have no unit. Give it with unit=, as in unit="min"'
+
+
+def further_times(
+    cells: Sequence[Cell], units: Sequence[int | None], place: Callable[[int], str], reading: Reading
+) -> Array:
+    times = times_of(cells, units, place, replace(reading, decimal=reading.decimal or reading.proven_mark))
+    for cell, unit in dict.fromkeys(zip(cells, units, strict=True)):
+        number, stated = _amount(cell, unit, ".")
+        if number and stated and not reading.unit:
+            raise InputError(f"{place(cells.index(cell))} is in a unit of time, but {ASK_FOR_UNIT}.")
+        if number and not stated and reading.converted:
+            reading.notes.append(
+                f"{place(cells.index(cell))} has no unit. Took such numbers as {UNIT_NAMES[reading.unit]}; "
+                "if that is wrong, put the unit in their heading."
+            )
+            break
+    return times

@@ -40,6 +40,8 @@ from flowshop_nb.files.readers.labels import (
     SETUP,
     TIME,
     any_of,
+    argument_for,
+    asked_for,
     cell_unit,
     heading_unit,
     is_attribute,
@@ -49,6 +51,7 @@ from flowshop_nb.files.readers.labels import (
     is_total,
     key,
     machine_of,
+    offers,
     role,
     sense,
     series,
@@ -263,11 +266,15 @@ def _verdict(weighed: _Weighed, what: str, advice: str, block: Block, reading: R
         if (weight := _weight(signs)) >= CLEAR:
             spare.append(line.shown(block))
         elif weight >= DOUBT:
-            doubtful.append(f"{line.shown(block)}, despite these signs: {', '.join(why for _, why in signs)}")
+            doubt = f"{line.shown(block)}, despite these signs: {', '.join(why for _, why in signs)}"
+            offer = offers([line.label], reading) if what == "machine" else ""
+            doubtful.append(f"Read as a {what}: {doubt}.{advice}{offer}")
     reading.left_out += spare
     if spare:
-        reading.notes.append(f"Left out, as not {what}s: {some(spare, 20)}.{advice * (what == 'machine')}")
-    reading.notes += [f"Read as a {what}: {doubt}.{advice}" for doubt in doubtful[:20]]
+        labels = [line.label for line, signs in weighed if _weight(signs) >= CLEAR]
+        remedy = advice + offers(labels, reading) if what == "machine" else ""
+        reading.notes.append(f"Left out, as not {what}s: {some(spare, 20)}.{remedy}")
+    reading.notes += doubtful[:20]
     return [line for line, signs in weighed if _weight(signs) < CLEAR]
 
 
@@ -303,6 +310,8 @@ def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, re
         if not series([*block.header[1:2], line.label]):
             whole = cells if NUMBER in map(kind, cells) else line.cells(block, jobs)
             signs += _content_signs(line, whole, line.index in span)
+        if line.is_row and argument_for(line.label) and set(map(kind, cells)) == {TEXT}:
+            signs += [] if any(map(_means_time, cells)) else [(CLEAR, "no numbers")]
         weighed.append((line, signs))
         if _weight(signs) < CLEAR and not block.size and NUMBER in map(kind, cells):
             sizes = _sizes(cells)
@@ -325,7 +334,7 @@ def machines_among(lines: Sequence[Line], jobs: Sequence[Line], block: Block, re
 
 def note_quantity(spare: Sequence[str], reading: Reading) -> None:
     found = [label for label in spare if any(re.fullmatch(QUANTITY, word) for word in words(label))]
-    if found and not reading.counted:
+    if found and reading.headings.keys().isdisjoint(["quantity", "repeat"]):
         reading.notes.append(
             f'The times are not multiplied by {found[0]}. If they are per piece, pass quantity="{found[0]}".'
         )
@@ -360,12 +369,13 @@ def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float], apart:
             yield FAINT, "larger throughout than the others"
 
 
-def _shape_signs(line: Line, earlier: Sequence[Line], block: Block) -> Signs:
+def _shape_signs(line: Line, earlier: Sequence[Line], block: Block, reading: Reading) -> Signs:
     """How a row near the end differs in form from the first rows, which are surely jobs."""
     if not line.is_row or line in earlier:
         return
-    rows = [block.rows[each.index].cells for each in (line, *earlier)]
-    if lacking := sum(own == "" and "" not in others for own, *others in zip(*rows, strict=True)):
+    optional = asked_for(block.header, ["release", "due", "weight"], reading)
+    columns = enumerate(zip(*(block.rows[each.index].cells for each in (line, *earlier)), strict=True))
+    if lacking := sum(own == "" and "" not in others for k, (own, *others) in columns if k not in optional):
         yield min(lacking, DOUBT), "it lacks the facts that the jobs have"
     if line.unit() and not any(each.unit() for each in earlier):
         yield DOUBT, "a unit in its name"
@@ -406,7 +416,7 @@ def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, re
                 signs += _content_signs(line, cells, line.index in span)
                 signs += _job_signs(line, cells, usual, apart) if line.label else []
                 if k >= len(lines) - 3 and all(kind(cell) == NUMBER for cell in cells):
-                    signs += _shape_signs(line, lines[:3], block)
+                    signs += _shape_signs(line, lines[:3], block, reading)
             if _weight(signs) < DOUBT:
                 usual, apart = usual + _sizes(cells), False
         else:

@@ -7,24 +7,29 @@ __all__ = ['Fields', 'operation_fields', 'read_long']
 
 # %% ../../../nbs/files/readers/15_long.ipynb #70508d75
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
 from .cells import DATE, NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
-from .counts import count_columns, counts_of, multiplied, repeated, tidied
+from .counts import multiplied, tidied
 from .evidence import note_quantity
-from .grids import Block, Times, check_limit
+from .grids import Block, Column, Row, Times, check_limit
+from .job_columns import is_blank, named_columns, values_of
 from flowshop_nb.files.readers.labels import (
+    JOB_FACTS,
     MACHINE,
     RUN,
     STEP,
     TIME,
+    asked_for,
     cell_unit,
     counts_up,
     heading_unit,
@@ -35,6 +40,7 @@ from flowshop_nb.files.readers.labels import (
     key,
     machine_of,
     numbered_copies,
+    offers,
     role,
     sense,
     series,
@@ -190,12 +196,20 @@ def _by_crossing(block: Block, reading: Reading) -> Fields | None:
             return _completed(block, Fields(b if swapped else a, a if swapped else b, time, guessed=True))
     return None
 
-# %% ../../../nbs/files/readers/15_long.ipynb #f0e3b214
+# %% ../../../nbs/files/readers/15_long.ipynb #c9eb678d
 def operation_fields(block: Block, reading: Reading) -> Fields | None:
     """The columns, if the block has a row per operation."""
     if reading.columns and set(reading.columns) <= set(block.header):
         return None
-    return _by_headings(block) or _by_shape(block, reading) or _by_crossing(block, reading)
+    facts = {k for k in asked_for(block.header, JOB_FACTS, reading) if role(block.header[k]) != "jobs"}
+    kept = [k for k in range(len(block.columns)) if k not in facts]
+    if facts:
+        header, columns = [block.header[k] for k in kept], [block.columns[k] for k in kept]
+        block = replace(block, header=header, columns=columns, rows=[row.part(kept) for row in block.rows])
+    if not (fields := _by_headings(block) or _by_shape(block, reading) or _by_crossing(block, reading)):
+        return None
+    places: dict[str, Any] = {name: kept[k] for name, k in vars(fields).items() if type(k) is int}
+    return replace(fields, **places)
 
 # %% ../../../nbs/files/readers/15_long.ipynb #8c8bd99a
 def _labels(block: Block, k: int, carry_down: bool) -> list[str]:
@@ -297,10 +311,14 @@ def _route(
     )
 
 # %% ../../../nbs/files/readers/15_long.ipynb #3a44f74d
+def _table_unit(block: Block) -> int | None:
+    return stated_unit([*block.titles, *(row.text() for row in block.remarks)])
+
+
 def _units(block: Block, k: int, fields: Fields) -> list[int | None]:
     """The unit of each cell in column k: from its format, a column of units, the heading or the machine."""
     stated = heading_unit(block.header[k]) if block.header else None
-    overall = stated_unit([*block.titles, *(row.text() for row in block.remarks)])
+    overall = _table_unit(block)
     source = fields.machine if fields.unit is None else fields.unit
     texts = block.column(source)
     if fields.unit is not None:
@@ -363,20 +381,38 @@ def _durations(block: Block, fields: Fields, reading: Reading) -> Array:
     pairs = _numbers(block, [start, end], fields, reading).tolist()
     return np.array([[float(Decimal(str(last)) - Decimal(str(first)))] for first, last in pairs])
 
+# %% ../../../nbs/files/readers/15_long.ipynb #38ccc20a
+def _filled_in(block: Block, places: dict[str, int], jobs: Sequence[str], machines: Sequence[str]) -> Block:
+    """The block with each blank in these columns taken from the first row of its job that has a value."""
+    if not places:
+        return block
+    rows, visits = [replace(row, cells=list(row.cells)) for row in block.rows], Counter[tuple[str, str]]()
+    rows_of = dict[tuple[str, int], list[Row]]()  # by job, and by copy if it is listed more than once
+    for row, job, machine in zip(rows, jobs, machines, strict=True):
+        visits[job, machine] += 1
+        rows_of.setdefault((job, visits[job, machine]), []).append(row)
+    for (argument, k), own in product(places.items(), rows_of.values()):
+        given = next((row.cells[k] for row in own if not is_blank(row.cells[k], argument)), "")
+        for row in own:
+            row.cells[k] = given if is_blank(row.cells[k], argument) else row.cells[k]
+    return replace(block, rows=rows)
 
-def _counts(block: Block, k: int, argument: str, table: Array, reading: Reading) -> Array:
-    """A count for each operation. An empty cell takes the count in its job's first row."""
-    cells = block.column(k)
-    for rows in table.tolist():
-        for r in rows:
-            cells[r] = cells[min(rows)] if cells[r] == "" else cells[r]
-    counts = counts_of(cells, argument, lambda r: block.place(r, k), reading)
-    if argument == "repeat" and (odd := np.flatnonzero(np.ptp(counts[table], axis=1))).size:
-        raise InputError(f"{block.place(table[odd[0]].min(), k)} differs from another row of the same job.")
-    return counts
+
+def _values(block: Block, k: int, argument: str, table: Array, reading: Reading) -> Array:
+    """A value for each operation."""
+    heading, cells = block.header[k], block.column(k)
+    column = Column(heading, cells, lambda r: block.place(r, k), heading_unit(heading), _table_unit(block))
+    values = values_of(argument, column, reading)
+    if argument != "quantity" and (odd := np.argwhere(values[table] != values[table[:, :1]])).size:
+        first, other = table[odd[0, 0], [0, odd[0, 1]]]
+        raise InputError(
+            f"{block.place(other, k)} holds {text_of(cells[other])[:40]!r}, which differs from row "
+            f"{block.rows[first].number} of the same job. Make them agree, or leave all but one blank."
+        )
+    return values
 
 # %% ../../../nbs/files/readers/15_long.ipynb #501913bf
-def _without_extras(block: Block, fields: Fields, counts: Sequence[int], reading: Reading) -> Block:
+def _without_extras(block: Block, fields: Fields, named: Sequence[int], reading: Reading) -> Block:
     """The block without its rows of totals. Notes what is not used."""
     used = (
         fields.job,
@@ -387,7 +423,7 @@ def _without_extras(block: Block, fields: Fields, counts: Sequence[int], reading
         fields.end,
         fields.unit,
         fields.setup,
-        *counts,
+        *named,
     )
     spare = [
         block.column_name(k) for k, heading in enumerate(block.header) if k not in used and heading != "leave"
@@ -397,9 +433,10 @@ def _without_extras(block: Block, fields: Fields, counts: Sequence[int], reading
     is_spare = [row.cells[fields.job] in totals or row.cells[fields.machine] in totals for row in block.rows]
     spare += [f"row {row.number} (a total)" for row, goes in zip(block.rows, is_spare, strict=True) if goes]
     if spare:
-        reading.notes.append(f"Left out: {some(spare, 20)}.")
+        headings = [heading for k, heading in enumerate(block.header) if k not in used]
+        reading.notes.append(f"Left out: {some(spare, 20)}.{offers(headings, reading)}")
         reading.left_out += spare
-        note_quantity([heading for k, heading in enumerate(block.header) if k not in used], reading)
+        note_quantity(headings, reading)
     if all(is_spare):
         raise InputError("Its table has only totals.")
     return replace(block, rows=[row for row, goes in zip(block.rows, is_spare, strict=True) if not goes])
@@ -438,15 +475,16 @@ def _only_on(
 def read_long(block: Block, fields: Fields, reading: Reading) -> Times:
     check_limit(len(block.rows), "operations")
     _note_layout(block, fields, reading)
-    places = count_columns(block.header, reading)
+    places = named_columns(block.header, reading)
     block = _without_extras(block, fields, list(places.values()), reading)
-    block, jobs, machines = _only_on(block, *_jobs_and_machines(block, fields, reading), reading)
+    jobs, machines = _jobs_and_machines(block, fields, reading)
+    block, jobs, machines = _only_on(_filled_in(block, places, jobs, machines), jobs, machines, reading)
     table, jobs, machines = _row_table(block, jobs, machines)
     parts = _durations(block, fields, reading)
-    counts = {argument: _counts(block, k, argument, table, reading) for argument, k in places.items()}
-    if "quantity" in counts:
+    values = {name: _values(block, k, name, table, reading) for name, k in places.items()}
+    if "quantity" in values:
         headings = [block.header[k] for k in (fields.time, fields.setup) if k is not None]
-        parts = multiplied(parts, counts["quantity"], headings or [""], reading)
+        parts = multiplied(parts, values["quantity"], headings or [""], reading)
     times = (parts[:, 0] if fields.setup is None else tidied(parts.sum(axis=1)))[table]
     ranked = fields.step if fields.step is not None else fields.start
     rank = table if ranked is None else _moments(block, ranked, reading)[table]
@@ -460,7 +498,6 @@ def read_long(block: Block, fields: Fields, reading: Reading) -> Times:
         times, table, jobs = times[order], table[order], [jobs[j] for j in order]
     names = numbered_copies(jobs, "job", reading)
     machines = [(reading.converted and split_unit(machines[i])[0]) or machines[i] for i in route]
-    result = Times(
-        times[:, route], names, numbered_copies(machines, "machine", reading), "one row per operation"
-    )
-    return repeated(result, counts["repeat"][table[:, 0]], reading) if "repeat" in counts else result
+    by_job = {name: column[table[:, 0]] for name, column in values.items()}
+    machines = numbered_copies(machines, "machine", reading)
+    return Times(times[:, route], names, machines, "one row per operation", by_job)

@@ -142,8 +142,8 @@ def _split_labels(rows: list[Row]) -> None:
                 _rewrite(row, [*map(str.strip, str(row.cells[0]).rsplit(":", 1)), *row.cells[1:]])
 
 
-def _mend(rows: list[Row], separator: str) -> None:
-    if separator == "\t":
+def _mend(rows: list[Row], separator: str, sparse: bool) -> None:
+    if separator == "\t" and not sparse:
         wide = [row for row in rows if len(row.filled()) > 1]
         if len({len(row.filled()) for row in wide}) == 1 and len({len(row.cells) for row in wide}) > 1:
             for row in wide:
@@ -165,7 +165,8 @@ def _check_size(text: str, separator: str) -> None:
         check_limit(cells, "cells")
 
 
-def grid_of_text(text: str) -> Grid:
+def grid_of_text(text: str, sparse: bool = False) -> Grid:
+    """In a `sparse` table, two tabs in a row are an empty cell, and never mere alignment."""
     check_limit(text.count("\n"), "rows")
     grid = Grid([])
     lines = list(_without_comments(text.split("\n"), grid))
@@ -179,7 +180,7 @@ def grid_of_text(text: str) -> Grid:
         raise InputError(
             f"It cannot be split into cells ({error}). Look for a quote that is not closed."
         ) from None
-    _mend(grid.rows, grid.separator)
+    _mend(grid.rows, grid.separator, sparse)
     return grid
 
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from .cells import NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
-from .counts import count_columns, counts_of, multiplied, repeated, tidied
+from .counts import multiplied, tidied
 from flowshop_nb.files.readers.evidence import (
     Line,
     ends_in_total,
@@ -20,8 +20,10 @@ from flowshop_nb.files.readers.evidence import (
     machines_among,
     note_inner_totals,
 )
-from .grids import Block, Times, check_limit
+from .grids import Block, Column, Times, check_limit
+from .job_columns import named_columns, values_of
 from flowshop_nb.files.readers.labels import (
+    asked_for,
     cell_unit,
     corner_role,
     counts_up,
@@ -30,6 +32,7 @@ from flowshop_nb.files.readers.labels import (
     is_setup,
     is_total,
     key,
+    lists_sizes,
     machine_of,
     numbered_copies,
     role,
@@ -73,11 +76,12 @@ def _ids_in_first_column(block: Block, reading: Reading) -> bool:
 
 
 def _name_column(block: Block, reading: Reading) -> int | None:
-    headings = block.header or [""] * len(block.columns)
+    headings, taken = (
+        block.header or [""] * len(block.columns),
+        asked_for(block.header, reading.headings, reading),
+    )
     free = [
-        k
-        for k, heading in enumerate(_choices(block))
-        if heading not in (*(reading.columns or []), reading.quantity, reading.repeat)
+        k for k, text in enumerate(_choices(block)) if text not in (reading.columns or []) and k not in taken
     ]
     texts = [k for k in free if _is_text(block.kinds[k])]
     first_times = next((k for k, kinds in enumerate(block.kinds) if k and not _is_text(kinds)), len(headings))
@@ -89,7 +93,9 @@ def _name_column(block: Block, reading: Reading) -> int | None:
         return (labelled or leading)[0]
     if 0 in free and len(headings) > 1 and _ids_in_first_column(block, reading):
         return 0
-    return next((k for k in free if re.fullmatch("(job|order)(id|no|number)?", key(headings[k]))), None)
+    ids = [k for k in free if re.fullmatch("(job|order)(id|no|number)?", key(headings[k]))]
+    families = [k for k in asked_for(block.header, ["family"], reading) if k == 0 or role(headings[k])]
+    return next(iter(ids + families), None)
 
 
 def _choices(block: Block) -> list[str]:
@@ -188,6 +194,9 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
             if _answers(names, reading.columns[0]) and not _answers(block.header, reading.columns[0])
             else "jobs"
         )
+    in_header = asked_for(block.header, reading.headings, reading) - {named}
+    if bool(in_header) != bool(asked_for(names, reading.headings, reading)):
+        return "jobs" if in_header else "machines"
     across, down, corner = _OTHER[series(headings)], series(names), _told_by_corner(block, named)
     if "jobs" not in (across, down) and _told_by(_is_timed, headings, names):
         return "machines"
@@ -261,9 +270,16 @@ def _with_setups(times: Array, machines: list[Line], reading: Reading) -> tuple[
     return times[:, kept], [machines[k] for k in kept]
 
 # %% ../../../nbs/files/readers/14_wide.ipynb #662ec0fe
-def _with_row_units(rows: list[Line], columns: list[Line], block: Block) -> list[Line]:
+def _table_unit(block: Block) -> int | None:
+    return stated_unit([*block.titles, *block.header[:1], *(row.text() for row in block.remarks)])
+
+
+def _with_row_units(rows: list[Line], columns: list[Line], block: Block, reading: Reading) -> list[Line]:
     """The columns without one of units, which becomes the banner of the rows."""
+    taken = asked_for(block.header, reading.headings, reading)
     for line in columns:
+        if line.index in taken or lists_sizes(line.label, line.cells(block, rows[:50])):
+            continue
         if NUMBER not in block.kinds[line.index] and 2 * sum(
             map(bool, map(cell_unit, line.cells(block, rows[:50])))
         ) > len(rows[:50]):
@@ -291,7 +307,7 @@ def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], readin
         row = rows[k // len(columns)]
         return block.place(row.index, indices[k % len(columns)], row.label)
 
-    overall = stated_unit([*block.titles, *block.header[:1], *(row.text() for row in block.remarks)])
+    overall = _table_unit(block)
     own = [
         (line.unit() if line.banner or line.label[-1:] in (")", "]") else None) or overall for line in jobs
     ]
@@ -361,12 +377,13 @@ def _check_size(block: Block, shape: tuple[int, ...], reading: Reading) -> None:
         reading.notes.append(complaint)
 
 # %% ../../../nbs/files/readers/14_wide.ipynb #4e5b38a7
-def _counts(line: Line, argument: str, jobs: Sequence[Line], block: Block, reading: Reading) -> Array:
+def _column(line: Line, jobs: Sequence[Line], block: Block) -> Column:
     def place(j: int) -> str:
         row, column = (line, jobs[j]) if line.is_row else (jobs[j], line)
         return block.place(row.index, column.index, row.label)
 
-    return counts_of(line.cells(block, jobs), argument, place, reading)
+    own = line.unit() if line.is_row else split_unit(line.label)[1]  # a banner may only spill over
+    return Column(line.label, line.cells(block, jobs), place, own, line.unit() or _table_unit(block))
 
 
 def read_wide(block: Block, reading: Reading) -> Times:
@@ -379,9 +396,11 @@ def read_wide(block: Block, reading: Reading) -> Times:
     rows = [Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
     headings, banners = (texts or [""] * len(block.columns) for texts in (block.header, block.banners))
     columns = [Line(k, headings[k], False, banners[k]) for k in range(len(block.columns)) if k != named]
-    columns = _with_row_units(rows, columns, block)
+    columns = _with_row_units(rows, columns, block, reading)
     jobs, lines = (rows, columns) if side == "jobs" else (columns, rows)
-    places = count_columns([line.label for line in lines], reading)
+    both = asked_for(block.header, ["family"], reading) & {named} if side == "jobs" else set()
+    offered = lines + [Line(k, headings[k], False) for k in both]  # the names may be the families too
+    places = named_columns([line.label for line in offered], reading)
     machines = [line for k, line in enumerate(lines) if k not in places.values()]
     jobs = jobs_among(jobs, machines, block, reading)
     if reading.columns:
@@ -394,12 +413,11 @@ def read_wide(block: Block, reading: Reading) -> Times:
     _check_strays(block, machines if side == "jobs" else jobs)
     times = _without_totals(block, jobs, machines, reading)
     _check_size(block, times.shape, reading)
-    counts = {argument: _counts(lines[k], argument, jobs, block, reading) for argument, k in places.items()}
-    if "quantity" in counts:
+    values = {name: values_of(name, _column(offered[k], jobs, block), reading) for name, k in places.items()}
+    if "quantity" in values:
         times = multiplied(
-            times, counts["quantity"], [f"{m.banner} {m.label}".strip() for m in machines], reading
+            times, values["quantity"], [f"{m.banner} {m.label}".strip() for m in machines], reading
         )
     times, machines = _with_setups(times, machines, reading)
     machine_names = _names(machines, "machine", block, named, reading)
-    result = Times(times, _names(jobs, "job", block, named, reading), machine_names, f"{side} in rows")
-    return repeated(result, counts["repeat"], reading) if "repeat" in counts else result
+    return Times(times, _names(jobs, "job", block, named, reading), machine_names, f"{side} in rows", values)

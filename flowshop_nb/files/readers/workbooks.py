@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 from .cells import TEXT, Cell, kind, trimmed
 from .decoding import SAVE_AS, content_of, decode
 from .grids import LIMITS, Grid, check_limit, filled_rows
+from .labels import plain
 from .sizing import check_operations, check_text
 from .splitting import grid_of_text, split_again
 from .surveys import Survey, marked
@@ -164,10 +165,26 @@ def picked(choice: object, names: Sequence[str], count: int, argument: str) -> i
 
 def _is_timetable(grid: Grid) -> bool:
     header = ["job", "machine", "start", "end", "duration", "leave"]
-    return grid.name == "Timetable" and any(row.cells in (header, [*header, "unit"]) for row in grid.rows[:1])
+    return grid.name == "Timetable" and any(row.cells[:6] == header for row in grid.rows[:1])
 
 
-def grids_of(path: Path, sheet: object, encoding: object, notes: list[str]) -> list[Grid]:
+def _sheets(book: _Book, sheet: object, besides: Sequence[str], notes: list[str]) -> list[Grid]:
+    if sheet is not None:
+        name = book.names[picked(sheet, book.names, len(book.names), "sheet")]
+        return [] if name in besides else [book.grid(name)]
+    visible = (book.grid(name) for name in book.names if name not in (*book.hidden, *besides))
+    first = next(visible, None)
+    if first and _is_timetable(first):
+        return [first]
+    if hidden := [name for name in book.hidden if name not in besides]:
+        notes.append(f"Left out hidden sheets: {some(hidden)}. To read one, pass its name as sheet=.")
+    return [first, *visible] if first else []
+
+
+def grids_of(
+    path: Path, sheet: object, encoding: object, notes: list[str], also: str = "", sparse: bool = False
+) -> list[Grid]:
+    """The grids to look at, and then the sheet named `also`, if there is one."""
     if encoding is not None and not isinstance(encoding, str):
         raise InputError(f'encoding must be a name such as "cp1252", not {encoding!r}.')
     if not (content := content_of(path)).startswith((*_ARCHIVE, _OLD_EXCEL)):
@@ -175,16 +192,7 @@ def grids_of(path: Path, sheet: object, encoding: object, notes: list[str]) -> l
         if sheet is not None:
             raise InputError("It is a text file, which has no sheets. Leave out sheet=.")
         check_text(text)
-        return [split_again(grid_of_text(text))]
+        return [split_again(grid_of_text(text, sparse))]
     with _opened(content) as book:
-        if sheet is not None:
-            return [book.grid(book.names[picked(sheet, book.names, len(book.names), "sheet")])]
-        visible = (book.grid(name) for name in book.names if name not in book.hidden)
-        first = next(visible, None)
-        if first and _is_timetable(first):
-            return [first]
-        if book.hidden:
-            notes.append(
-                f"Left out hidden sheets: {some(book.hidden)}. To read one, pass its name as sheet=."
-            )
-        return [first, *visible] if first else []
+        besides = [name for name in book.names if also and plain(name) == plain(also)][:1]
+        return [*_sheets(book, sheet, besides, notes), *map(book.grid, besides)]

@@ -4,19 +4,20 @@
 
 # %% auto #0
 __all__ = ['FAR', 'STEP', 'FEW_CITIES', 'Assignment', 'cheapest_chain', 'assign_some', 'row_blocks', 'fill_delays',
-           'delays_in_steps', 'delays', 'assign']
+           'add_changeovers', 'delays_in_steps', 'delays', 'copy_delays', 'assign']
 
 # %% ../../nbs/solvers/04_assignment.ipynb #e2f0e292
 #| code-summary: "The module's imports"
 #| code-fold: true
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..shop.changeovers import Changeovers
 from ..shop.times import Array
 from .compiling import kernel
-from .search import without_pause
+from .search import Search, kinds_of, without_pause
 
 # %% ../../nbs/solvers/04_assignment.ipynb #de9d7e8d
 class Assignment(NamedTuple):
@@ -100,20 +101,41 @@ def fill_delays(finishes: Array, starts: Array, D: Array, first: int, stop: int)
         row[j] = FAR
 
 
-def delays_in_steps(p: Array) -> Generator[None, None, Array]:
+@kernel
+def add_changeovers(finishes: Array, starts: Array, changes: Any, D: Array, first: int, stop: int) -> None:
+    group, table = changes
+    for j in range(first, min(stop, len(group))):
+        for i in range(len(starts)):
+            finish, start, change = finishes[i, j], starts[i], table[i % len(table), group[j]]
+            for k in range(len(group)):
+                D[j, k] = max(D[j, k], finish + change[group[k]] - start[k])
+
+
+def delays_in_steps(p: Array, changeovers: Changeovers | None = None) -> Generator[None, None, Array]:
     """D[j, k] for the jobs of `p` and a last, empty one. No city may follow itself."""
     padded = np.ascontiguousarray(np.pad(p, ((0, 0), (0, 1))))
     finishes = padded.cumsum(axis=0)
     D, starts = np.zeros((padded.shape[1],) * 2, np.int64), finishes - padded
+    changes = (changeovers.group, changeovers.table) if changeovers and changeovers.table.any() else None
     for rows in row_blocks(len(D), padded.size):
         if rows.start:
             yield
         fill_delays(finishes, starts, D, rows.start, rows.stop)
+        if changes:
+            add_changeovers(finishes, starts, changes, D, rows.start, rows.stop)
     return D
 
 
 def delays(p: Array) -> Array:
     return without_pause(delays_in_steps(p))
+
+# %% ../../nbs/solvers/04_assignment.ipynb #5a8224be
+def copy_delays(search: Search, D: Array) -> Array:
+    """For each city, the distance to a copy of its job. Without changeovers, that is its longest operation."""
+    kind, example, _ = kinds_of(search.traits)
+    delays, copies = np.append(search.p.max(axis=0)[example], 0), np.setdiff1d(range(len(kind)), example)
+    delays[kind[copies]] = D[example[kind[copies]], copies]
+    return np.asarray(delays[np.append(kind, -1)])
 
 # %% ../../nbs/solvers/04_assignment.ipynb #81a94482
 FEW_CITIES = 64  # these need no first prices from a sample

@@ -34,7 +34,7 @@ class Guide(Protocol):
     def advance(self, states: Array, kinds: Array, ends: Array, scores: Array) -> None:
         """Add one job to each state."""
 
-    def makespans(self, states: Array) -> Array: ...
+    def values(self, states: Array) -> Array: ...
 
     def learn(self, kinds: Array, rng: np.random.Generator) -> None:
         """Change the scores for the next run, given the order that this one ended with."""
@@ -63,7 +63,7 @@ def run_beam(
     history, work = [], 0
     for _ in range(counts.sum()):
         scores, ends = np.empty(left.shape, np.float32), np.zeros(len(left), np.int64)
-        guide.score(states, left, search.makespan, scores, ends)
+        guide.score(states, left, search.value, scores, ends)
         parents, kinds = survivors(scores, keys, ends, tags, width)
         if not len(parents):
             return None
@@ -76,7 +76,7 @@ def run_beam(
         while work >= (step := search.work(STEP)):  # a wide level counts as several steps
             work -= step
             yield
-    node = guide.makespans(states).argmin()
+    node = guide.values(states).argmin()
     order: list[int] = []
     for level in reversed(history):
         node, kind, end = level[:, node]
@@ -93,7 +93,7 @@ def widening_beams(
     search: Search, guide: Guide, narrow_runs: int, rng: np.random.Generator
 ) -> Iterator[Array | None]:
     """Yield None at each pause, and each order that a run finds."""
-    kind, _, counts = kinds_of(search.p)
+    kind, _, counts = kinds_of(search.traits)
     jobs_by_kind = np.argsort(kind, kind="stable")
     narrow = max(1, min(8, 4000 // len(kind)))
     widest = max(1, min(MOST_WIDTH, MOST_LEVEL_WORK // (len(kind) * (len(search.p) + 12))))
@@ -111,5 +111,5 @@ def beam_search(search: Search, pricer: Pricer, guides: list[Guide], narrow_runs
     while True:
         for order in search.together([partial(next, beam) for beam in beams]):
             if order is not None:
-                search.offer(order, pricer.makespan(order))
+                search.offer(order, pricer.value(order))
         yield

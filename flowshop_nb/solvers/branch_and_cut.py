@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from ..shop.times import MAX_TOTAL, Array
-from .assignment import Assignment
+from .assignment import Assignment, copy_delays
 from .linear import exact_bound
 from .search import Search, Steps
 from .subtour_lp import EPSILON, Map, Programme, Root, map_of, solve_root
@@ -96,7 +96,7 @@ def search_below(
     lp.add_sets(root.sets)
     gains, unsettled = np.full((len(lp.tail), 2), np.nan), math.inf
     queue: list[tuple[float, int, Limits, Any]] = [(root.bound, 0, (), None)]
-    while queue and queue[0][0] <= (cutoff := min(cutoff, search.makespan - area.offset)) - 1:
+    while queue and queue[0][0] <= (cutoff := min(cutoff, search.value - area.offset)) - 1:
         search.raise_bound(area.offset + math.ceil(min(queue[0][0], unsettled)))
         lp.most[root.reduced[lp.tail, lp.head] > room(root, cutoff)] = 0  # the incumbent may have improved
         inherited, _, limits, basis = heapq.heappop(queue)
@@ -113,7 +113,7 @@ def search_below(
         basis = lp.highs.getBasis()
         for child in children(lp, limits, arc, x[arc]):
             heapq.heappush(queue, (bound, -next(ticket), child, basis))
-    cutoff = min(cutoff, search.makespan - area.offset)
+    cutoff = min(cutoff, search.value - area.offset)
     search.raise_bound(area.offset + math.ceil(min(cutoff, unsettled)))
     return unsettled > cutoff - 1
 
@@ -137,12 +137,12 @@ KICKS = 100  # for each node's tour
 
 
 def branch_and_cut(search: Search, D: Array, a: Assignment) -> Steps:
-    area = map_of(search.p, D, a)
+    area = map_of(search, D, a)
     root = yield from solve_root(search, area)
     if root is None:
         return
     near, D = candidates(D, a, CANDIDATES), D.copy()
-    np.fill_diagonal(D, np.append(search.p.max(axis=0), 0))  # until patching, a job may stand in for its copy
+    np.fill_diagonal(D, copy_delays(search, D))  # until patching, a job may stand in for its copy
 
     def follow(lp: Programme, x: Array) -> None:
         improve(D, a.v, near, tour := tour_from(D, lp, x), search.rng.integers(2**31, size=(KICKS, 6)))
@@ -151,8 +151,8 @@ def branch_and_cut(search: Search, D: Array, a: Assignment) -> Steps:
     costs, arcs, cutoff = np.sort(root.reduced[area.most > 0]), 5 * len(area.visits), math.ceil(root.bound)
     while not search.proven:
         cutoff = max(cutoff + 1, math.ceil(root.bound + costs[min(arcs, len(costs) - 1)]))
-        if arcs >= len(costs) or search.makespan - area.offset < cutoff:
-            cutoff = search.makespan - area.offset
+        if arcs >= len(costs) or search.value - area.offset < cutoff:
+            cutoff = search.value - area.offset
         if not (yield from search_below(search, area, root, cutoff, follow)):
             return
         arcs += arcs // 2

@@ -100,11 +100,11 @@ class WasteGuide:
     def advance(self, states: Array, kinds: Array, ends: Array, scores: Array) -> None:
         advance_ends(self.t, states, kinds, ends)
 
-    def makespans(self, states: Array) -> Array:
+    def values(self, states: Array) -> Array:
         return np.asarray(states[:, :, FREE].sum(axis=1).max(axis=1))
 
     def learn(self, kinds: Array, rng: np.random.Generator) -> None:
-        makespan = self.pricer.makespan(self.job_of_kind[kinds])
+        makespan = self.pricer.value(self.job_of_kind[kinds])
         if makespan < self.record:
             self.record, self.best_weight = makespan, self.weight
         self.weight, self.stride = self.best_weight * rng.lognormal(0, 0.7), rng.uniform(0, 0.005)

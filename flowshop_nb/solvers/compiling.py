@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['F', 'PATIENCE', 'LOADING', 'PROCESS_PATIENCE', 'BUDGET', 'NOTICE', 'OutOfTimeError', 'Budget', 'Kernel', 'kernel',
-           'load_kernels_at_once']
+           'load_kernels_at_once', 'in_python']
 
 # %% ../../nbs/solvers/27_compiling.ipynb #2c5f42fa
 import math
@@ -14,8 +14,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, cached_property, update_wrapper
+from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numpy as np
 
@@ -86,14 +88,29 @@ def load_kernels_at_once() -> None:
     Budget.lost = math.inf
 
 # %% ../../nbs/solvers/27_compiling.ipynb #4a58f136
-#| code-summary: "_dispatcher: Numba's version of a function, with a cache that may fail"
+#| code-summary: "A cache that may fail, and that knows what a kernel calls"
 #| code-fold: true
-def _forgiving_cache(function: Any) -> Any:
+def _callees(function: Any) -> dict[str, Kernel]:
+    found = {name: function.__globals__.get(name) for name in function.__code__.co_names}
+    return {name: callee for name, callee in found.items() if isinstance(callee, Kernel)}
+
+
+def _fingerprint(function: Any) -> tuple[object, ...]:
+    callees = [callee.py_func for callee in _callees(function).values()]
+    return tuple(
+        (crc32(Path(each.__code__.co_filename).read_bytes()), _fingerprint(each)) for each in callees
+    )
+
+
+def _forgiving_cache(function: Any, fingerprint: object) -> Any:
     from numba.core.caching import FunctionCache
 
     base: Any = FunctionCache  # it has no type annotations
 
     class Forgiving(base):  # type: ignore[misc]
+        def _index_key(self, *args: Any) -> Any:
+            return super()._index_key(*args), fingerprint
+
         def load_overload(self, *args: Any, **named: Any) -> Any:
             try:
                 return super().load_overload(*args, **named)
@@ -108,23 +125,32 @@ def _forgiving_cache(function: Any) -> Any:
 
     return Forgiving(function)
 
+# %% ../../nbs/solvers/27_compiling.ipynb #a1e0958b
+#| code-summary: "A kernel's two versions: plain Python, and Numba's"
+#| code-fold: true
+def _twin(function: Any, version: Callable[[Kernel], Any]) -> Any:
+    """A copy of a function that calls another version of each kernel."""
+    names = function.__globals__ | {name: version(callee) for name, callee in _callees(function).items()}
+    return FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+
+
+def in_python(a_kernel: Any) -> Any:
+    """A kernel that never loads machine code, and nor do those that it calls."""
+    return _twin(a_kernel.py_func, in_python)
+
 
 def _dispatcher(function: Any, signature: str | None) -> Any:
     from numba import njit
 
     _listen()
-    names = dict(function.__globals__)
-    for name in function.__code__.co_names:
-        if isinstance(names.get(name), Kernel):
-            names[name] = names[name].compiled
-    twin = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+    twin = _twin(function, lambda callee: callee.compiled)
     # These flags let a float max be one instruction. Sums of whole ticks are exact in any order.
     dispatcher: Any = njit(nogil=True, fastmath={"nnan", "nsz", "reassoc"})(twin)
     if dispatcher is twin:  # NUMBA_DISABLE_JIT is set
         return twin
     if function.__module__ != "__main__":  # a notebook cell has no file to cache beside
         with suppress(RuntimeError, OSError):  # Numba found no folder that it may write to
-            dispatcher._cache = _forgiving_cache(twin)
+            dispatcher._cache = _forgiving_cache(twin, _fingerprint(function))
     if signature:
         dispatcher.compile(signature)
         dispatcher.disable_compile()

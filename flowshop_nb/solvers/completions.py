@@ -6,7 +6,7 @@
 __all__ = ['STEP', 'Sets', 'number_of_sets', 'fill_completions', 'completions']
 
 # %% ../../nbs/solvers/20_completions.ipynb #5740758f
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ def number_of_sets(p: Array) -> int:
 
 # %% ../../nbs/solvers/20_completions.ipynb #35962ae2
 @kernel
-def fill_completions(into: Array, sets: Sets, table: Array, start: int, stop: int) -> None:
+def fill_completions(into: Array, sets: Sets, weights: Array, table: Array, start: int, stop: int) -> None:
     """Fill the rows from `start` to `stop`. `into[k, j]` is the distance from j to k."""
     counts, places = sets
     held = np.empty(len(counts), np.int64)
@@ -45,24 +45,27 @@ def fill_completions(into: Array, sets: Sets, table: Array, start: int, stop: in
         held[k] += 1
         for j in range(len(counts)):
             table[left, j] = FAR
+        factor = int(len(weights) == 0)
+        for k in range(len(weights)):
+            factor += held[k] * weights[k]
         for k in range(len(counts)):
             if held[k]:
                 rest = table[left - places[k], k]
                 for j in range(len(counts)):
-                    table[left, j] = min(table[left, j], into[k, j] + rest)
+                    table[left, j] = min(table[left, j], factor * into[k, j] + rest)
 
 # %% ../../nbs/solvers/20_completions.ipynb #9c04b6d8
 STEP = 10_000_000  # arcs looked at between pauses
 
 
-def completions(search: Search, D: Array, sets: Sets) -> Generator[None, None, Array]:
+def completions(search: Search, D: Array, sets: Sets, weights: Sequence[int] = ()) -> Generator[None, None, Array]:
     """Return f, with a row for each set. `D` has a row for each kind, and a last one for the empty job."""
     kinds, into = len(sets.counts), np.ascontiguousarray(D.T)
     table = np.empty((np.prod(sets.counts + 1), kinds), np.int64)
     table[0], start = D[:-1, -1], 1
     while start < len(table):
         stop = min(len(table), start + 1 + search.work(STEP) // (kinds * (kinds + 4)))
-        fill_completions(into, sets, table, start, stop)
+        fill_completions(into, sets, np.array(weights, np.int64), table, start, stop)
         start = stop
         yield
     return table

@@ -64,8 +64,8 @@ def branch_on_ends(search: Search) -> Steps:
     while queue:
         inherited, number, allowed = heapq.heappop(queue)
         search.raise_bound(reached := int(search.p[-1].sum()) + math.ceil(inherited * unit))
-        hopeless = min(0.01 * search.makespan, 1.5 * (search.makespan - search.bound))
-        if number > 10 and search.makespan - reached > hopeless:
+        hopeless = min(0.01 * search.value, 1.5 * (search.value - search.bound))
+        if number > 10 and search.value - reached > hopeless:
             return
         bound, x, _ = yield from lp.solve(0 * lp.most, np.append(allowed, lp.most[shares:]))
         if bound == math.inf:

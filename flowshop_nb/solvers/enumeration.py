@@ -61,10 +61,10 @@ def every_order(search: Search, pricer: Pricer, monotone: bool) -> Steps:
     state = np.empty(work_shape), orders, np.empty((n, n), np.int64), np.full(n, -1)
     while True:
         level, found = insert_all(
-            price, t, marks, *state, level, search.makespan, monotone, 1 + search.work(STEP) // effort
+            price, t, marks, *state, level, search.value, monotone, 1 + search.work(STEP) // effort
         )
         search.offer(orders[n], found)
         if level < 0:
-            search.raise_bound(search.makespan)
+            search.raise_bound(search.value)
             return
         yield

@@ -121,15 +121,18 @@ def walk(
 #| code-summary: "Walk, which keeps the arrays between steps and rolls the dice"
 #| code-fold: true
 class Walk:
-    """One run of iterated greedy, starting with NEH."""
+    """One run of iterated greedy. It starts with NEH, unless another kind of cost sets the temperature."""
 
-    def __init__(self, pricer: Pricer, rng: np.random.Generator) -> None:
+    def __init__(self, pricer: Pricer, rng: np.random.Generator, temperature: float | None = None) -> None:
         self.pricer, self.rng, self.work = pricer, rng, np.empty(pricer.work_shape)
         longest_first = np.argsort(-pricer.t.sum(axis=1), kind="stable")
         self.orders = np.tile(np.append(longest_first, UNFINISHED), (5, 1))
         self.state = np.array([0, 1, 0, pricer.reach], np.int64)
         self.orders[SCAN, :-1], self.orders[AWAKE] = rng.permutation(longest_first), 0
-        temperature = 0.07 * pricer.t.mean()
+        if temperature is None:
+            temperature = 0.07 * pricer.t.mean()
+        else:
+            self.orders[BEST, -1] -= 1  # so that it adopts the first order offered
         self.allowances = (-temperature * np.log(np.linspace(0, 1, 1025)[1:])).astype(np.int64)
 
     def adopt(self, order: Array, makespan: int) -> None:
@@ -146,11 +149,11 @@ class Walk:
         return self.orders[BEST, :-1], int(self.orders[BEST, -1])
 
 # %% ../../nbs/solvers/10_greedy.ipynb #1d7db948
-def iterated_greedy(search: Search, pricer: Pricer) -> Steps:
-    walks = [Walk(pricer, rng) for rng in search.rng.spawn(search.workers)]
+def iterated_greedy(search: Search, pricer: Pricer, temperature: float | None = None) -> Steps:
+    walks = [Walk(pricer, rng, temperature) for rng in search.rng.spawn(search.workers)]
     while True:
         for each in walks:
-            each.adopt(search.order, search.makespan)
+            each.adopt(search.order, search.value)
         for order, makespan in search.together([partial(each.step, search.work(STEP)) for each in walks]):
             search.offer(order, makespan)
         yield

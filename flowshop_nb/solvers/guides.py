@@ -84,7 +84,7 @@ class IdleGuide:
         advance_idle(self.t, self.marks, states, kinds)
         states[:, -1] = scores
 
-    def makespans(self, states: Array) -> Array:
+    def values(self, states: Array) -> Array:
         return states[:, -2]
 
     def learn(self, kinds: Array, rng: np.random.Generator) -> None:
@@ -142,7 +142,7 @@ class RoomGuide:
         states[:, 0] = np.maximum(states[:, 0], demand)
         states[nodes, 1 + ends] = demand - self.t[pairs + 1 - ends[:, None], kinds[:, None]]
 
-    def makespans(self, states: Array) -> Array:
+    def values(self, states: Array) -> Array:
         return np.asarray(states[:, 0].sum(axis=1) + self.last_work / self.unit)
 
     def learn(self, kinds: Array, rng: np.random.Generator) -> None:

@@ -211,5 +211,5 @@ class Pricer(NamedTuple):
         self.price(self.t, self.marks, np.array(jobs, np.int64), job, np.empty(self.work_shape), costs)
         return costs
 
-    def makespan(self, order: Array) -> int:
+    def value(self, order: Array) -> int:
         return int(self.costs(order[:-1], order[-1])[-1])

@@ -66,7 +66,7 @@ def try_every_order(search: Search, rule: Rule) -> Steps:
         [makespans(search.p[:, some.T], rule) for some in np.array_split(orders, 1 + len(orders) // 1000)]
     )
     search.offer(orders[lengths.argmin()], lengths.min())
-    search.raise_bound(search.makespan)
+    search.raise_bound(search.value)
     yield
 
 # %% ../../nbs/solvers/22_many_orders.ipynb #d3e67463

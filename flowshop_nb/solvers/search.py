@@ -25,20 +25,24 @@ Steps = Iterator[None]
 
 # %% ../../nbs/solvers/02_search.ipynb #a5e70cea
 class Search:
-    """The incumbent and the bound for the times `p`, which have a row per machine."""
+    """The incumbent and the bound for the times `p`, which have a row per machine.
+
+    An order's `value` is its makespan, or its cost if a task has another objective.
+    """
 
     def __init__(
-        self, p: Array, order: Sequence[int] | Array, makespan: int, seed: int = 0, workers: int = 1
+        self, p: Array, order: Sequence[int] | Array, value: int, seed: int = 0, workers: int = 1
     ) -> None:
         self.p, self.workers, self.rng = p, workers, np.random.default_rng(seed)
-        self.best = (int(makespan), np.array(order, np.int64))  # one value, so an interrupt cannot split it
+        self.best = (int(value), np.array(order, np.int64))  # together, so an interrupt cannot split it
         self.bound = 0
+        self.traits = p  # jobs with equal columns can change places
         self.tolerance = 0  # for rounded times, a gap too small to be worth closing
         self.share = 1.0  # of a full step, that the next step may do
         self.threads = ThreadPoolExecutor(workers)  # starts none until it is used
 
     @property
-    def makespan(self) -> int:
+    def value(self) -> int:
         return self.best[0]
 
     @property
@@ -47,15 +51,15 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.bound + self.tolerance >= self.makespan
+        return self.bound + self.tolerance >= self.value
 
-    def offer(self, order: Array, makespan: int) -> None:
-        if makespan < self.makespan:
-            self.best = (int(makespan), np.array(order, np.int64))
+    def offer(self, order: Array, value: int) -> None:
+        if value < self.value:
+            self.best = (int(value), np.array(order, np.int64))
 
     def raise_bound(self, bound: int) -> None:
         """Record that no order better than the incumbent takes less than `bound`."""
-        self.bound = max(self.bound, min(int(bound), self.makespan))
+        self.bound = max(self.bound, min(int(bound), self.value))
 
     def work(self, most: int) -> int:
         """How much work this step may do, where a full step does `most`."""

@@ -167,7 +167,7 @@ def sweep(search: Search, tables: Tables, rows: Array, limit: int) -> Generator[
                 work = max(1, search.work(STEP))
                 effort += work
             end, work = extend(
-                tables, rows, cursors, start, end, room, min(limit, search.makespan), int(work)
+                tables, rows, cursors, start, end, room, min(limit, search.value), int(work)
             )
         work -= 2000  # about the cost of this loop
         if cursors.min() == start:
@@ -205,12 +205,12 @@ def set_search(search: Search, links: list[str], memory: int = MEMORY) -> Steps:
     tables = yield from tables_for(search, links)
     search.raise_bound(tables.tails[-2].max())  # the tails of the whole shop
     rows = np.empty((min(most_rows, 16 * factorial(min(n, 12)) + n), m - LEFT), np.int64)
-    stride, before = 1 + (search.makespan - search.bound) // 16, 0
+    stride, before = 1 + (search.value - search.bound) // 16, 0
     while not search.proven:
         stride = min(stride, 1 + search.bound // 50)  # cheap sweeps say little about the next one
         limit = search.bound + stride
-        if limit + stride // 2 >= search.makespan:
-            limit = search.makespan
+        if limit + stride // 2 >= search.value:
+            limit = search.value
         effort = yield from sweep(search, tables, rows, limit)
         search.raise_bound(limit)
         if effort < 3 * before:

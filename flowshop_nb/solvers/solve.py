@@ -11,38 +11,24 @@ __all__ = ['checked_seconds', 'available_cores', 'checked_workers', 'checked_pro
 import math
 import os
 import time
+from functools import partial
 from numbers import Real
 
 import numpy as np
 
-from ..paper import gilmore_gomory_order, johnson_order
 from ..shop.errors import InputError, whole_number
-from ..shop.instances import Instance, Order, checked_order, ticks_of
-from ..shop.rules import Rule, checked_rule, demands, starts_under
+from ..shop.instances import Instance, Order, checked_order
+from ..shop.objectives import checked_objective
+from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
-from ..shop.times import Array, Time, show_time
+from ..shop.times import show_time
 from .compiling import Budget
+from .line_strategies import first_answer, task_strategy, value_is_proven
 from .many_orders import neh_is_quick, neh_order
-from .quick_bounds import quick_bound
-from .search import Search
-from .solutions import Moment, Solution
-from .strategies import strategy
+from .solutions import Moment, Solution, ValueMoment
 from .supervising import Bar, Run, someone_is_watching, supervise
+from .tasks import Units
 from ..theory.reductions import check_map_size
-
-# %% ../../nbs/solvers/01_solve.ipynb #76e13f9b
-def _length(p: Array, rule: Rule, order: Array | list[int]) -> int:
-    return int(starts_under(rule, p[:, order])[-1, -1] + p[-1, order[-1]])
-
-
-def _first_answer(p: Array, rule: Rule, initial: list[int], seed: int, workers: int) -> Search:
-    search = Search(p, initial, _length(p, rule, initial), seed, workers)
-    links, half = demands(rule, len(p))[0], len(p) // 2
-    a, b = p[:half].sum(axis=0), p[half:].sum(axis=0)
-    order = johnson_order(a, b) if set(links) <= {"classic"} else gilmore_gomory_order(a, b)
-    search.offer(order, _length(p, rule, order))
-    search.raise_bound(quick_bound(p, rule))
-    return search
 
 # %% ../../nbs/solvers/01_solve.ipynb #26c2f981
 #| code-summary: "Checking the arguments"
@@ -74,31 +60,24 @@ def checked_progress(progress: object) -> bool:
     return someone_is_watching() if progress is None else bool(progress)
 
 # %% ../../nbs/solvers/01_solve.ipynb #920c7511
-#| code-summary: "_Units: from the user's times to whole numbers, and back"
-#| code-fold: true
-class _Units:
-    def __init__(self, shop: Instance) -> None:
-        self.ticks, self.divisor = ticks_of(shop), max(1, int(np.gcd.reduce(ticks_of(shop).p, axis=None)))
-        self.p = self.ticks.p // self.divisor
-
-    def convert(self, makespan: int, bound: int) -> tuple[Time, Time]:
-        return self.ticks.time(makespan * self.divisor), self.ticks.bound(bound * self.divisor)
-
-    def describe(self, makespan: int, bound: int) -> str:
-        return "makespan {}, bound {}".format(*map(show_time, self.convert(makespan, bound)))
-
-# %% ../../nbs/solvers/01_solve.ipynb #ffa1762c
 #| code-summary: "_solution: the schedule, the bound and the history"
 #| code-fold: true
-def _solution(shop: Instance, rule: Rule, initial: list[int], units: _Units, run: Run) -> Solution:
-    history = [Moment(moment, *units.convert(*state)) for moment, *state in run.trace]
-    _, bound = units.convert(0, run.search.bound)
-    plan = schedule(shop, rule, run.search.order)
-    if not units.ticks.exact:  # rounding may have hidden that the first order was a hair better
-        plan = min(plan, schedule(shop, rule, initial), key=lambda each: each.makespan)
-        bound = plan.makespan if min(shop.p.shape) == 1 else bound  # then all orders take equally long
-    end = Moment(run.clock(), plan.makespan, bound)
-    return Solution(plan, bound, end.seconds, (*history, end), run.interrupted)
+def _solution(shop: Instance, rule: Rule, initial: list[int], units: Units, run: Run) -> Solution:
+    objective, search = units.task.objective, run.search
+    moment = Moment if objective == "makespan" else ValueMoment
+    history = [moment(seconds, units.value(cost), units.bound(bound)) for seconds, cost, bound in run.trace]
+    plan = schedule(shop, rule, search.order)
+    if not units.exact:  # rounding may have hidden that the first order was a hair better
+        plan = min(plan, schedule(shop, rule, initial), key=lambda each: each.value(objective))
+    value, bound = plan.value(objective), units.bound(search.bound)
+    all_alike = shop.n_jobs == 1 or (shop.n_machines == 1 and units.task.is_plain)
+    bound = value if all_alike or (units.exact and value_is_proven(search, units.task)) else min(bound, value)
+    end = moment(run.clock(), value, bound)
+    return Solution(plan, bound, end.seconds, (*history, end), run.interrupted, objective=objective)
+
+
+def _describe(units: Units, cost: int, bound: int) -> str:
+    return f"{units.task.objective} {show_time(units.value(cost))}, bound {show_time(units.bound(bound))}"
 
 # %% ../../nbs/solvers/01_solve.ipynb #1e915d73
 def solve(
@@ -111,8 +90,9 @@ def solve(
     progress: bool | None = None,
     *,
     work_limit: int | None = None,
+    objective: str = "makespan",
 ) -> Solution:
-    """Find the order with the shortest makespan, or the best that can be found in time. Ctrl-C returns the best so far.
+    """Find the best order, or the best that can be found in time. Ctrl-C returns the best so far.
 
     Parameters
     ----------
@@ -120,7 +100,7 @@ def solve(
         As in `schedule`.
     time_limit
         Seconds, or None for no limit. Compiling, which is done only once, is not counted.
-        Any limit above 0 gives at least the quality of the NEH heuristic, up to 400 jobs on 20 machines.
+        For a plain shop's makespan, any limit above 0 is at least as good as NEH, up to 400 jobs on 20 machines.
     seed
         Decides the random choices.
     initial
@@ -132,6 +112,9 @@ def solve(
     work_limit
         The most steps to take. A step is a fixed amount of work: a few milliseconds, on most shops.
         With `time_limit=None`, the same seed, workers and work limit give the same result.
+    objective
+        "makespan", "flow-time", "tardiness" or "late-jobs", as in `Schedule.value`. Among orders that tie on
+        one of the last two, the search prefers the shorter makespan.
 
     Warns
     -----
@@ -141,27 +124,28 @@ def solve(
     Raises
     ------
     InputError
-        If the rule is unknown, `initial` is no permutation, another argument is out of range,
-        or a no-wait shop on three or more machines has more than 10,000 jobs.
+        If the rule or objective is unknown or does not fit the shop, `initial` is no permutation, another
+        argument is out of range, or a plain no-wait shop on three or more machines has more than 10,000 jobs.
     """
     started = time.perf_counter()
     jobs, rule = checked_order(shop, initial, "initial"), checked_rule(rule)
     seconds, show_bar = checked_seconds(time_limit), checked_progress(progress)
     most_steps = math.inf if work_limit is None else whole_number("work_limit", work_limit, 0)
-    if rule == "no-wait" and shop.n_machines > 2:
+    units = Units(shop, rule, checked_objective(objective, shop))
+    task = units.task
+    if rule == "no-wait" and task.is_plain and shop.n_machines > 2:
         check_map_size(shop)
-    units = _Units(shop)
-    search = _first_answer(units.p, rule, jobs, whole_number("seed", seed, 0), checked_workers(workers))
-    search.tolerance = 0 if units.ticks.exact else units.p.size // units.divisor
+    search = first_answer(task, jobs, whole_number("seed", seed, 0), checked_workers(workers))
+    search.tolerance = search.p.size if units.slack and task.objective == "makespan" else 0
     small = shop.n_jobs <= 100 and shop.n_machines <= 20  # plain Python may be enough
     search.share = 1 / (512 * search.workers) if small else 1.0
     run = Run(search, Budget(started, seconds, small), most_steps)
     if run.may_go_on():
-        supervise(run, strategy(search, rule), Bar(run, units.describe) if show_bar else None)
-    if run.out_of_time and seconds > 0 and run.taken < 10 and neh_is_quick(units.p, rule):
+        supervise(run, task_strategy(search, task), Bar(run, partial(_describe, units)) if show_bar else None)
+    if run.out_of_time and seconds > 0 and run.taken < 10 and neh_is_quick(search.p, task.nearest[0]):
         try:  # the search has hardly begun
-            order = neh_order(units.p, rule)
-            search.offer(order, _length(units.p, rule, order))
+            order = neh_order(search.p, task.nearest[0])
+            search.offer(order, task.cost(order))
         except KeyboardInterrupt:
             run.interrupted = True
     run.note()

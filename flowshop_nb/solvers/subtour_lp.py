@@ -18,7 +18,7 @@ from scipy.sparse import coo_array, csc_array, csr_array, eye_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ..shop.times import Array
-from .assignment import Assignment
+from .assignment import Assignment, copy_delays
 from .compiling import kernel
 from .linear import Linear, safe_bound
 from .search import Search, kinds_of
@@ -34,12 +34,11 @@ class Map(NamedTuple):
     offset: int  # a tour's length, less its cost
 
 
-def map_of(p: Array, D: Array, a: Assignment) -> Map:
-    kind, example, counts = kinds_of(p)
+def map_of(search: Search, D: Array, a: Assignment) -> Map:
+    kind, example, counts = kinds_of(search.traits)
     job, visits = np.append(example, len(kind)), np.append(counts, 1)
     delay = D[np.ix_(job, job)]
-    # A copy of a job follows it after its longest operation.
-    np.fill_diagonal(delay, np.append(p[:, example].max(axis=0), 0))
+    np.fill_diagonal(delay, copy_delays(search, D)[job])
     most = np.minimum.outer(visits, visits) - np.eye(len(job), dtype=np.int64)
     cost = (delay - a.u[job, None] - a.v[job]).astype(np.float64)
     return Map(np.append(kind, len(counts)), visits, cost, most, int(visits @ (a.u + a.v)[job]))
@@ -143,7 +142,7 @@ class Root(NamedTuple):
 
 
 def solve_root(search: Search, area: Map) -> Generator[None, None, Root | None]:
-    lp, absent = Programme(area, search.makespan - search.bound), area.most > 0
+    lp, absent = Programme(area, search.value - search.bound), area.most > 0
     wanted = cheapest(np.where(absent, area.cost, np.inf), 4)
     tour = area.city[np.append(search.order, -1)]
     wanted[tour, np.roll(tour, -1)] = True

@@ -191,9 +191,9 @@ def few_arcs_below(D: Array, a: Assignment, gap: int) -> Generator[None, None, A
 
 def break_subtours(search: Search, D: Array, a: Assignment) -> Steps:
     """Search to a proof. It gives up if too many arcs remain, or the tree grows deeper than its arrays."""
-    gap = max(1, (search.makespan - a.bound) // 16)
+    gap = max(1, (search.value - a.bound) // 16)
     while not search.proven:
-        gap = min(gap, search.makespan - a.bound)
+        gap = min(gap, search.value - a.bound)
         if (arcs := (yield from few_arcs_below(D, a, gap))) is None:
             return
         tree, level = plant(arcs, a), 0
@@ -201,8 +201,8 @@ def break_subtours(search: Search, D: Array, a: Assignment) -> Steps:
             offer_tour(search, D, np.array(cycles_of(a.successor)[0]))
             level = -1
         while level >= 0:
-            level, found = explore(arcs, tree, level, min(gap, search.makespan - a.bound), search.work(STEP))
-            if a.bound + found < search.makespan and found < gap:
+            level, found = explore(arcs, tree, level, min(gap, search.value - a.bound), search.work(STEP))
+            if a.bound + found < search.value and found < gap:
                 offer_tour(search, D, np.array(cycles_of(arcs.tail[tree.tour])[0][::-1]))
             if level == len(tree.child) - 1:
                 return

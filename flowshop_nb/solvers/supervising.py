@@ -27,7 +27,7 @@ class Run:
     def __init__(self, search: Search, budget: Budget, most_steps: float) -> None:
         self.search, self.budget, self.seconds, self.most_steps = search, budget, budget.seconds, most_steps
         self.taken, self.interrupted, self.out_of_time = 0.0, False, False
-        self.trace = [(self.clock(), search.makespan, search.bound)]
+        self.trace = [(self.clock(), search.value, search.bound)]
 
     def clock(self) -> float:
         return self.budget.clock()
@@ -39,7 +39,7 @@ class Run:
         return not self.out_of_time
 
     def note(self) -> None:
-        if (state := (self.search.makespan, self.search.bound)) != self.trace[-1][1:]:
+        if (state := (self.search.value, self.search.bound)) != self.trace[-1][1:]:
             self.trace.append((self.clock(), *state))
 
 # %% ../../nbs/solvers/26_supervising.ipynb #8e29c3f5
@@ -73,7 +73,7 @@ class Bar:
         run = self.run
         if run.clock() < self.due:
             return
-        self.due, text = run.clock() + 0.2, self.describe(run.search.makespan, run.search.bound)
+        self.due, text = run.clock() + 0.2, self.describe(run.search.value, run.search.bound)
         if self.bar is None:
             limited = min(run.seconds, run.most_steps) < math.inf
             layout = "{desc} {bar}" if limited else "{desc}"

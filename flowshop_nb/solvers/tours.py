@@ -198,7 +198,7 @@ def kick_tours(search: Search, D: Array, a: Assignment, tour: Array) -> Steps:
     yield
     near = yield from candidates_in_steps(D, a, CANDIDATES)
     while True:
-        if search.makespan < tour_length(D, tour):
+        if search.value < tour_length(D, tour):
             tour = np.append(search.order, len(D) - 1)
         improve(D, a.v, near, tour, search.rng.integers(2**31, size=(search.work(KICKS), 6)))
         offer_tour(search, D, tour)

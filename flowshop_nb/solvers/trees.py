@@ -50,11 +50,11 @@ def plant(root: Array, ranked: Array) -> Tree:
 def widen(search: Search, explore: Explore, root: Array, ranked: Array, step: int) -> Steps:
     """Search ever larger trees until the incumbent is proven. A full step does `step` units of work."""
     trees = [plant(root, ranked) for _ in range(search.workers)]
-    stride, last_size, unpaused = max(1, (search.makespan - search.bound) // 16), step, 0
+    stride, last_size, unpaused = max(1, (search.value - search.bound) // 16), step, 0
     while not search.proven:
         limit, size = search.bound + stride, 0
-        if limit + stride // 2 >= search.makespan:
-            limit = search.makespan
+        if limit + stride // 2 >= search.value:
+            limit = search.value
         trees[0].ranked[:], trees[0].waiting[0] = ranked, -1
         for work in exhaust(search, explore, trees, limit, step):
             size, unpaused = size + work, unpaused + work
@@ -63,7 +63,7 @@ def widen(search: Search, explore: Explore, root: Array, ranked: Array, step: in
                 yield
         search.raise_bound(limit)
         if size < 2 * last_size:
-            stride = max(stride, min(2 * stride, (search.makespan - search.bound) // 4))
+            stride = max(stride, min(2 * stride, (search.value - search.bound) // 4))
         elif size > 5 * last_size:
             stride = (stride + 1) // 2
         last_size = max(size, step // 4)
@@ -87,7 +87,7 @@ def exhaust(search: Search, explore: Explore, trees: list[Tree], limit: int, ste
     """Look at every order that could take less than `limit`. Yield the work done by each round."""
     levels = [0] + [-1] * (len(trees) - 1)
     while busy := [k for k, level in enumerate(levels) if level >= 0]:
-        limit, work = min(limit, search.makespan), search.work(step)
+        limit, work = min(limit, search.value), search.work(step)
         results = search.together([partial(explore, trees[k], levels[k], limit, work) for k in busy])
         for k, (level, found, _) in zip(busy, results, strict=True):
             levels[k] = int(level)

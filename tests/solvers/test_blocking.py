@@ -40,7 +40,7 @@ def assert_proves(search, links, best, **options):
         assert search.bound <= best
     assert sorted(search.order) == list(range(search.p.shape[1]))
     assert oracle.makespan(search.p, rule_of(links), search.order.tolist()) == best
-    assert search.bound == search.makespan == best
+    assert search.bound == search.value == best
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

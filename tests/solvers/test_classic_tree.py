@@ -33,8 +33,8 @@ def test_agrees_with_brute_force(workers, p, data):
     rule, search = (["classic"] * m, machines), short_steps(p, workers)
     finish(search, classic_tree.classic_tree(search, machines))
     assert sorted(search.order) == list(range(n))
-    assert search.bound == search.makespan == oracle.optimum(p, rule)
-    assert oracle.makespan(p, rule, search.order.tolist()) == search.makespan
+    assert search.bound == search.value == oracle.optimum(p, rule)
+    assert oracle.makespan(p, rule, search.order.tolist()) == search.value
 
 
 @pytest.mark.parametrize("machines", [["classic"] * 4, ["classic", "no-idle", "no-idle", "classic"]])
@@ -42,14 +42,14 @@ def test_huge_times_that_differ_by_single_ticks(machines):
     p = 2**53 // 20 - np.random.default_rng(0).integers(0, 9, (4, 5))
     search = short_steps(p)
     finish(search, classic_tree.classic_tree(search, machines))
-    assert search.bound == search.makespan == oracle.optimum(p.tolist(), (["classic"] * 4, machines))
+    assert search.bound == search.value == oracle.optimum(p.tolist(), (["classic"] * 4, machines))
 
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_proves_a_published_optimum(workers):
     search = short_steps(fs.taillard(14).p, workers, work=20_000)
     finish(search, classic_tree.classic_tree(search))
-    assert search.bound == search.makespan == 1377
+    assert search.bound == search.value == 1377
 
 
 def test_identical_jobs_are_one_child():
@@ -65,7 +65,7 @@ def test_identical_jobs_are_one_child():
 def test_uncompiled_kernels_take_the_same_steps(module, method, longest, monkeypatch):
     def trace():
         search = short_steps(np.random.default_rng(1).integers(0, longest + 1, (5, 7)), workers=2)
-        return [(search.bound, search.makespan, *search.order) for _ in getattr(module, method)(search)]
+        return [(search.bound, search.value, *search.order) for _ in getattr(module, method)(search)]
 
     compiled = trace()
     for name, value in list(vars(module).items()):

@@ -126,7 +126,7 @@ def test_running_out_of_memory_keeps_the_order(monkeypatch):
 
     def greedy_for_memory(search, rule):
         yield from islice(strategy(search, rule), 30)
-        found.append(search.makespan)
+        found.append(search.value)
         raise MemoryError
 
     monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", greedy_for_memory)
@@ -238,7 +238,7 @@ def test_subtours_are_broken_only_once_the_tour_is_patched(monkeypatch):
     makespans = []
 
     def note_makespan(search, *_):
-        makespans.append(search.makespan)
+        makespans.append(search.value)
         yield
 
     monkeypatch.setattr("flowshop_nb.solvers.subtour_search.break_subtours", note_makespan)

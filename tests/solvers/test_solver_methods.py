@@ -37,7 +37,7 @@ def fresh_search(p, rule, workers=1):
 
 
 def assert_solved(search, p, rule, optimum):
-    assert search.bound == search.makespan == oracle.makespan(p, rule, search.order.tolist()) == optimum
+    assert search.bound == search.value == oracle.makespan(p, rule, search.order.tolist()) == optimum
 
 
 def repetitive(seed, n, m):
@@ -78,7 +78,7 @@ def test_iterated_greedy_finds_a_small_optimum(rule):
     search = fresh_search(SMALL, rule, workers=2)
     finish(search, iterated_greedy(search, Pricer.of(search.p, rule)), most=2)
     assert (
-        search.makespan == oracle.makespan(SMALL, rule, search.order.tolist()) == oracle.optimum(SMALL, rule)
+        search.value == oracle.makespan(SMALL, rule, search.order.tolist()) == oracle.optimum(SMALL, rule)
     )
 
 
@@ -128,14 +128,14 @@ def guide_for(search, rule):
 @pytest.mark.parametrize("p", [SMALL, repetitive(2, 30, 4)])
 def test_guides_track_the_makespan_and_beams_improve(rule, p):
     search = fresh_search(p, rule)
-    as_given, guide = search.makespan, guide_for(search, rule)
+    as_given, guide = search.value, guide_for(search, rule)
     states = guide.root[None].copy()
     for kind in kinds_of(search.p)[0]:
         guide.advance(states, np.array([kind]), np.zeros(1, int), np.zeros(1))
     assert guide.makespans(states)[0] * search.p.mean() == pytest.approx(as_given, rel=1e-5)
     finish(search, beam_search(search, Pricer.of(search.p, rule), [guide], 0), most=20)
     assert sorted(search.order) == list(range(len(p[0])))
-    assert search.makespan == oracle.makespan(p, rule, search.order.tolist()) < as_given
+    assert search.value == oracle.makespan(p, rule, search.order.tolist()) < as_given
 
 
 @pytest.mark.parametrize(("n", "longest"), [(1, 9), (2, 9), (30, 99), (150, 3), (300, 99)])
@@ -179,7 +179,7 @@ def test_the_two_no_wait_proofs_agree_where_both_must_branch(seed, scale):
     p = np.random.default_rng(seed).integers(scale, 100 * scale, (25, 35)).tolist()
     first, second = run_no_wait(break_subtours, p), run_no_wait(branch_and_cut, p)
     assert first.proven
-    assert_solved(second, p, "no-wait", first.makespan)
+    assert_solved(second, p, "no-wait", first.value)
 
 
 @given(st.lists(st.permutations(range(7)), min_size=1, max_size=4))

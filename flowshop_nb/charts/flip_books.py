@@ -36,7 +36,7 @@ def _chart(plan: Schedule, net: Network | None, book: Sequence[Schedule]) -> byt
     margin = 0.2 + 0.08 * min(max(map(len, plan.shop.machine_names)), 20)
     needs_legend = is_numbered(plan) or any(additions(page.shop, page.rule) for page in book)
     size = max(map(chart_size, book)) if needs_legend else (5, height)
-    figure = new_figure(*size, tracked=False)
+    figure = new_figure(size[0] if is_numbered(plan) else min(size[0], 6.2), size[1], tracked=False)
     ax = figure.add_subplot()
     ax = draw_critical_gantt(plan, ax, net) if net else draw_gantt(plan, ax)
     label = ax.get_xlabel()

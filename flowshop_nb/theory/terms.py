@@ -43,7 +43,7 @@ def whole_table(times: Array, m: int) -> tuple[Array, int]:
     """A table of `paper.line_times` in Python's integers, and how many of those make one unit."""
     most = slice(3 * m, 4 * m)
     longest, times = float(np.delete(times, most, axis=0).sum(dtype=float)), times.copy()
-    times[most] = np.minimum(times[most], math.ceil(longest) + 1)
+    times[most] = np.where(times[most] > longest, math.ceil(longest) + 1, times[most])
     exact = {time: Fraction(time) for time in np.unique(times).tolist()}
     scale = exact_scale(times, longest) or max(time.denominator for time in exact.values())
     whole = {time: round(fraction * scale) for time, fraction in exact.items()}

@@ -33,6 +33,17 @@ def test_the_slider_takes_the_example_from_12_to_11(page, site, example, rule):
     expect(open_page_of(other)).to_contain_text("makespan 12")
 
 
+def test_the_anomaly_goes_as_the_waiting_limit_grows(page, site):
+    page.goto(site + "paper/12_beyond.html")
+    book = page.locator(".flip-book")
+    shown, slider = open_page_of(book), book.get_by_role("slider", name="the most wait")
+    expect(shown).to_contain_text("b = 0.5: makespan 11")
+    expect(shown).to_contain_text("− b2 − p22 − b1")
+    slider.press("End")
+    expect(shown).to_contain_text("b = 2: makespan 10")
+    expect(shown).not_to_contain_text("−")
+
+
 def test_the_switch_shows_each_rule_on_a_phone(page, site):
     page.set_viewport_size(PHONE)
     page.goto(site + "paper/01_rules.html")

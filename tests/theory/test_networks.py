@@ -238,7 +238,7 @@ def test_sensitivity_of_a_real_line_is_the_effect_of_adding_1():
     assert lowering[0] and lowering[1]  # only a release can make the first machine's time count backwards
 
 
-@pytest.mark.parametrize("most", [1e15, np.pi * 1e6])
+@pytest.mark.parametrize("most", [1e15, np.pi, np.pi * 0.6])
 def test_a_limit_that_never_binds_breaks_no_tie(most):
     shop = fs.Instance([[0.1, 0.2, 0.1], [0, 0, 0.1]], release=[0, 0, 0.3])
     assert sensitivity(shop, Hybrid([fs.Wait(0, most)]))[0].tolist() == [1, 1, 1]

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import product
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -26,10 +26,12 @@ import numpy as np
 from ..files.saving import rule_to_json
 from ..shop.display import counted
 from ..shop.errors import InputError, some, whole_number
-from ..shop.instances import Instance
-from ..shop.rules import Rule, checked_rule, demands
-from ..shop.schedules import makespan
-from ..shop.times import is_list
+from ..shop.instances import Instance, job_data
+from ..shop.lines import additions, line_of
+from ..shop.objectives import checked_objective
+from ..shop.rules import Rule, checked_rule
+from ..shop.schedules import schedule
+from ..shop.times import Array, is_list
 from ..solvers.compiling import load_kernels_at_once
 from flowshop_nb.solvers.solve import (
     available_cores,
@@ -40,29 +42,41 @@ from flowshop_nb.solvers.solve import (
 )
 from ..solvers.supervising import progress_bar
 from .processes import Processes
-from .results import Record, ResultsFile, opened_results
+from .results import Record, ResultsFile, opened_results, record_of, value_and_bound
 from ..theory.reductions import check_map_size
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # %% ../../nbs/studies/01_solve_many.ipynb #67d9ce94
+def _bytes(numbers: Array) -> bytes:
+    return (numbers + 0.0).astype("<f8").tobytes()  # the same bytes on every machine; -0.0 becomes 0.0
+
+
 @dataclass(frozen=True)
 class _Run:
     name: str
     shop: Instance
     rule: Rule
     seed: int
+    objective: str
     limits: dict[str, Any]  # time_limit, work_limit and workers
 
     def settings(self) -> Record:
-        return {"rule": rule_to_json(self.rule), "seed": self.seed, **self.limits}
+        objective = {} if self.objective == "makespan" else {"objective": self.objective}
+        return {"rule": rule_to_json(self.rule), **objective, "seed": self.seed, **self.limits}
 
     @cached_property
     def key(self) -> str:
         text = json.dumps([self.shop.p.shape, self.settings()], sort_keys=True)
-        times = (self.shop.p + 0.0).astype("<f8")  # the same bytes on every machine; -0.0 becomes 0.0
-        return hashlib.sha256(text.encode() + times.tobytes()).hexdigest()
+        digest, data = hashlib.sha256(text.encode() + _bytes(self.shop.p)), job_data(self.shop)
+        more = {"release": data.release, "due": data.due, "weight": data.weight}
+        if data.changeover:
+            more |= {"groups": data.changeover.group, "changeover": data.changeover.table}
+        for name, numbers in more.items():
+            if numbers is not None:
+                digest.update(f"{name}{numbers.shape}".encode() + _bytes(numbers))
+        return digest.hexdigest()
 
 # %% ../../nbs/studies/01_solve_many.ipynb #fdfc8332
 _T = TypeVar("_T")
@@ -93,10 +107,11 @@ def _named_shops(shops: object) -> dict[str, Instance]:
     return {name: shop for name, (_, shop) in zip(names, given, strict=True)}
 
 
-def _check_fit(name: str, shop: Instance, rule: Rule) -> None:
+def _check_fit(name: str, shop: Instance, rule: Rule, objective: str) -> None:
     try:
-        demands(rule, shop.n_machines)
-        if rule == "no-wait" and shop.n_machines > 2:
+        line_of(shop, rule)
+        checked_objective(objective, shop)
+        if rule == "no-wait" and objective == "makespan" and shop.n_machines > 2 and not additions(shop):
             check_map_size(shop)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -111,16 +126,18 @@ def _checked_limits(time_limit: object, work_limit: object, workers: object) -> 
     }
 
 
-def _checked_runs(shops: object, rules: object, seeds: object, limits: dict[str, Any]) -> list[_Run]:
+def _checked_runs(
+    shops: object, rules: object, seeds: object, objective: str, limits: dict[str, Any]
+) -> list[_Run]:
     named = _named_shops(shops)
     all_rules = _distinct("rules", [checked_rule(rule) for rule in _listed(rules)])
     if not is_list(seeds):  # a bare 5 could mean one seed or five
         raise InputError(f"seeds must be a list such as [7] or range(5), not {seeds!r}.")
     all_seeds = _distinct("seeds", [whole_number("Each seed", seed, 0) for seed in _listed(seeds)])
     for name, rule in product(named, all_rules):
-        _check_fit(name, named[name], rule)
+        _check_fit(name, named[name], rule, objective)
     return [
-        _Run(name, named[name], rule, seed, limits)
+        _Run(name, named[name], rule, seed, objective, limits)
         for name, rule, seed in product(named, all_rules, all_seeds)
     ]
 
@@ -139,37 +156,46 @@ def _checked_processes(processes: object, executor: object, workers: int) -> int
 
 # %% ../../nbs/studies/01_solve_many.ipynb #bd5995eb
 def _saved(runs: list[_Run], file: ResultsFile) -> dict[str, Record]:
-    def fits(run: _Run, record: Record) -> bool:
-        is_order = sorted(record["order"]) == list(range(run.shop.n_jobs))
-        return is_order and math.isclose(
-            makespan(run.shop, run.rule, record["order"]), record["makespan"], rel_tol=1e-12
+    def fits(run: _Run, record: Record, objective: str) -> bool:
+        if sorted(record["order"]) != list(range(run.shop.n_jobs)):
+            return False
+        saved = record["makespan"] if objective == "makespan" else record.get("value", math.nan)
+        return math.isclose(
+            schedule(run.shop, run.rule, record["order"]).value(objective), saved, rel_tol=1e-12
         )
 
     found = [run for run in runs if run.key in file.finished]
     for run in found:
-        if not fits(run, file.finished[run.key]):
-            raise InputError(
-                f"{file.path} is damaged: the order saved for {run.name} does not give its makespan. "
-                f"Delete the line with the key {run.key}."
-            )
+        for objective in dict.fromkeys(["makespan", run.objective]):
+            if not fits(run, file.finished[run.key], objective):
+                raise InputError(
+                    f"{file.path} is damaged: the order saved for {run.name} does not give its {objective}. "
+                    f"Delete the line with the key {run.key}."
+                )
     return {run.key: file.finished[run.key] for run in found}
 
 # %% ../../nbs/studies/01_solve_many.ipynb #0f713a03
 @cache
-def _warm_up(rule: Rule, n: int, m: int) -> None:
+def _warm_up(rule: Rule, objective: str, n: int, m: int, kinds: tuple[str, ...]) -> None:
     load_kernels_at_once()
-    shop = Instance(np.random.default_rng(0).integers(1, 100, (m, n)))
-    if solve(shop, rule, workers=1, progress=False, work_limit=20).interrupted:
+    draw = partial(np.random.default_rng(0).integers, 1, 100)
+    p = draw((m, n))
+    data: dict[str, Any] = {kind: draw((n, n) if kind == "changeover" else n) for kind in kinds}
+    if solve(
+        Instance(p, **data), rule, objective=objective, workers=1, progress=False, work_limit=20
+    ).interrupted:
         raise KeyboardInterrupt
 
 
 def _solve_one(run: _Run) -> Record | None:
     with suppress(KeyboardInterrupt):
         if run.limits["time_limit"]:
-            _warm_up(run.rule, min(run.shop.n_jobs, 25), run.shop.n_machines)
-        best = solve(run.shop, run.rule, seed=run.seed, progress=False, **run.limits)
+            kinds = [kind for kind in ("release", "due", "weight") if getattr(run.shop, kind) is not None]
+            kinds += ["changeover"] * ("changeovers" in job_data(run.shop).delays())
+            _warm_up(run.rule, run.objective, min(run.shop.n_jobs, 25), run.shop.n_machines, tuple(kinds))
+        best = solve(run.shop, run.rule, objective=run.objective, seed=run.seed, progress=False, **run.limits)
         if not best.interrupted:
-            return {name: getattr(best, name) for name in ("makespan", "lower_bound", "runtime", "order")}
+            return record_of(best)
     return None
 
 # %% ../../nbs/studies/01_solve_many.ipynb #87ced69e
@@ -225,7 +251,7 @@ def _collect(runs: list[_Run], executor: Executor, keep: Callable[[_Run, Record]
 
 # %% ../../nbs/studies/01_solve_many.ipynb #2c1992e2
 def _row(run: _Run, outcome: Record) -> Record:
-    length, bound = outcome.get("makespan", math.nan), outcome.get("lower_bound", math.nan)
+    value, bound = value_and_bound(outcome)
     return {
         "shop": run.name,
         "n_jobs": run.shop.n_jobs,
@@ -233,10 +259,12 @@ def _row(run: _Run, outcome: Record) -> Record:
         "rule": str(run.rule),
         "seed": run.seed,
         "status": "failed" if "error" in outcome else "done" if outcome else "unfinished",
-        "makespan": length,
+        "objective": run.objective,
+        "value": value,
+        "makespan": outcome.get("makespan", math.nan),
         "lower_bound": bound,
-        "gap": 0.0 if bound >= length else (length - bound) / length,
-        "optimal": bound >= length,
+        "gap": 0.0 if bound >= value else (value - bound) / value,
+        "optimal": bound >= value,
         "runtime": outcome.get("runtime", math.nan),
         "order": list(outcome["order"]) if "order" in outcome else None,
         "error": outcome.get("error", ""),
@@ -287,6 +315,7 @@ def solve_many(
     rules: Rule | Iterable[Rule],
     seeds: Iterable[int] = (0,),
     *,
+    objective: str | None = None,
     time_limit: float | None = 10,
     work_limit: int | None = None,
     workers: int = 1,
@@ -304,6 +333,9 @@ def solve_many(
     ----------
     shops, rules, seeds
         A shop, a list of shops or a dict of them by name; a rule or a list of rules; a list of seeds.
+    objective
+        As in `solve`. The table then has the columns objective and value, and lower_bound, gap and optimal
+        refer to the value. Default: the makespan, without those two columns.
     time_limit, work_limit, workers, progress
         As in `solve`. The limits and the number of threads apply to each run; the bar counts runs.
     path
@@ -322,7 +354,8 @@ def solve_many(
         If the file cannot be read or written.
     """
     limits = _checked_limits(time_limit, work_limit, workers)
-    runs, show_bar = _checked_runs(shops, rules, seeds, limits), checked_progress(progress)
+    aim = "makespan" if objective is None else checked_objective(objective)
+    runs, show_bar = _checked_runs(shops, rules, seeds, aim, limits), checked_progress(progress)
     count = _checked_processes(processes, executor, limits["workers"])
     with nullcontext() if path is None else opened_results(path) as file:
         outcomes = _saved(runs, file) if file else {}
@@ -330,4 +363,5 @@ def solve_many(
             file.prepare()
         with Processes(count) if executor is None else nullcontext(executor) as pool:
             _carry_out(runs, outcomes, pool, file, show_bar)
-    return _table(runs, outcomes)
+    table = _table(runs, outcomes)
+    return table.drop(columns=["objective", "value"]) if objective is None else table

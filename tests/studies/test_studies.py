@@ -22,6 +22,7 @@ import flowshop_nb as fs
 import oracle
 from flowshop_nb import studies
 from flowshop_nb.studies.processes import Processes
+from real_lines import random_case
 
 SAMPLE = Path(__file__).parents[1] / "data" / "study_v1.jsonl"
 A, B = (fs.Instance(np.random.default_rng(k).integers(0, 20, (3, 5))) for k in (1, 2))
@@ -85,6 +86,9 @@ def test_shops_are_named_and_equal_ones_solved_once():
         ({"shops": [A, fs.Instance(np.ones((3, 10_001)))]}, "shop 2: .* 10,001 jobs"),
         ({"rules": ["no-wait", "fast"]}, "Unknown rule"),
         ({"rules": ["no-wait", "NO_WAIT"]}, "repeats no-wait"),
+        ({"shops": [A, fs.Instance(A.p, changeover={("J1", "J2"): 1})], "rules": "busy"}, "shop 2: The busy"),
+        ({"shops": [fs.Instance(B.p, due=[1] * 5), A], "objective": "tardiness"}, "shop 2: .* due dates"),
+        ({"objective": "cost"}, "^Unknown objective"),
         ({"seeds": 5}, "seeds must be a list"),
         ({"seeds": [0, -1]}, "Each seed"),
         ({"time_limit": -1}, "time_limit"),
@@ -113,6 +117,8 @@ def test_processes_and_threads_share_the_cores(monkeypatch, workers, processes):
     [
         ({}, 0),
         ({"shops": {"renamed": fs.Instance(A.p, list("abcde"))}, "rules": "No_Wait", "time_limit": 0.0}, 0),
+        ({"objective": "Makespan"}, 0),
+        ({"objective": "flow-time"}, 3),
         ({"seeds": np.arange(4)}, 1),
         ({"shops": fs.Instance(A.p + np.eye(3, 5) / 1000)}, 3),
         ({"shops": fs.Instance(A.p.reshape(5, 3))}, 3),
@@ -125,6 +131,80 @@ def test_processes_and_threads_share_the_cores(monkeypatch, workers, processes):
 def test_saved_results_answer_only_the_same_question(tmp_path, change, calls):
     study(tmp_path / "r")
     assert study(tmp_path / "r", **change)[1] == calls
+
+
+def test_every_datum_of_a_real_line_makes_a_new_run(tmp_path):
+    ones, twos, pair = [1] * 5, [2] * 5, ("a", "b")
+    data = [{name: numbers} for name in ("release", "due", "weight") for numbers in (ones, twos)]
+    data += [{"due": [None, 1, 1, 1, 1]}, {"changeover": np.ones((5, 5))}]
+    data += [
+        {"family": list(family), "changeover": {pair: time}}
+        for family in ("aabbb", "ababb")
+        for time in (1, 2, [1, 1, 2])
+    ]
+    shops = [A, *(fs.Instance(A.p, **each) for each in data)]
+    assert study(tmp_path / "r", shops, seeds=[0])[1] == len(shops)
+    links = [fs.Wait(1), fs.Wait(2), fs.Wait(1, 1), fs.Wait(0, 1), fs.Buffer(1), fs.Buffer(2)]
+    assert study(tmp_path / "r", A, [fs.Hybrid([link] * 2) for link in links], [0])[1] == len(links)
+    renamed = fs.Instance(A.p, family=list("zzyyy"), changeover={("z", "y"): 1.0})
+    assert study(tmp_path / "r", renamed, seeds=[0])[1] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_objective_is_solved_saved_and_resumed(tmp_path, seed):
+    case = random_case(seed, n=5, m=3, style="mixed")
+    for objective, (least, _) in case.optima().items():
+        call = (tmp_path / "r", case.shop(), case.rule(), [0])
+        (table, calls), (again, repeats) = (study(*call, objective=objective, time_limit=None) for _ in "12")
+        (row,) = table.itertuples()
+        assert (row.objective, row.value, row.lower_bound) == (objective, float(least), float(least))
+        assert (row.makespan, row.optimal, row.gap) == (case.values(row.order)["makespan"], True, 0)
+        assert (calls, repeats) == (1, 0) and again.equals(table)
+    records = [json.loads(line) for line in (tmp_path / "r").read_bytes().splitlines()[1:]]
+    assert all(record["lower_bound"] <= record["makespan"] for record in records)  # as release 0.1.0 demands
+
+
+def test_the_gap_is_that_of_the_objective_and_its_columns_come_only_when_asked_for():
+    shop = fs.taillard(1)
+    (table, _), (plain, _) = study(None, shop, "classic", objective="flow-time"), study(None)
+    assert table.gap[0] == fs.solve(shop, "classic", 0, objective="flow-time").gap > 0
+    assert [name for name in table if name not in plain] == ["objective", "value"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b'"value": ', b'"value": 1', "does not give its flow-time"),
+        (b'"value": ', b'"price": ', "does not give its flow-time"),
+        (b'"value_bound": ', b'"value_bound": 999', "impossible"),
+        (b'"value_bound"', b'"bound"', "value_bound.* missing"),
+    ],
+)
+def test_a_damaged_value_is_refused(tmp_path, old, new, message):
+    study(path := tmp_path / "r", objective="flow-time")
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    with pytest.raises(fs.InputError, match=message):
+        study(path, objective="flow-time")
+
+
+def test_the_warm_up_is_for_the_same_kind_of_run(monkeypatch):
+    def solve(shop, rule, objective, **_):
+        calls.append((rule, objective, shop.release is None, shop.due is None, shop.changeover is None))
+        return fs.solve(shop, rule, 0, objective=objective)
+
+    calls = []
+    monkeypatch.setattr(studies, "solve", solve)
+    monkeypatch.setattr(studies, "load_kernels_at_once", lambda: None)
+    monkeypatch.setattr(studies, "_warm_up", studies._warm_up.__wrapped__)
+    shop = fs.Instance(A.p, due=[9] * 5, changeover={("J1", "J2"): 1})
+    study(None, shop, HYBRID, [0], objective="late-jobs", time_limit=1)
+    assert calls == [(HYBRID, "late-jobs", True, False, False)] * 2
+
+
+def test_a_real_line_reaches_another_process():
+    case = random_case(7, n=4, m=3, style="mixed")
+    table = fs.solve_many(case.shop(), case.rule(), objective="tardiness", time_limit=0, processes=1)
+    assert table.value[0] == float(case.values(table.order[0])["tardiness"]) > 0
 
 
 def test_a_file_cut_short_is_completed(tmp_path):

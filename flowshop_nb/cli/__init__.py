@@ -21,13 +21,18 @@ from functools import partial
 
 import flowshop_nb as fs
 from .messages import explained, reworded, show, tell
-from .options import order_of, parser, rule_of, shop_of
+from .options import order_of, parser, shop_of
 from .outputs import check_outputs
 from .reports import as_json, as_text
-from .template import write_template
+from .rules import fitting_rules, rule_of
+from .template import example_commands, write_template
 
 # %% ../../nbs/cli/01_commands.ipynb #e132f528
 _interrupted = threading.Event()
+
+
+def _objective(options: Namespace) -> str:
+    return str(options.objective or "makespan")
 
 
 def _search(
@@ -36,7 +41,9 @@ def _search(
     checked, seconds = rule_of(shop, rule), 0 if _interrupted.is_set() else options.time_limit
     if seconds != 0:
         tell(f"Solving {rule} " + ("until proven" if seconds is None else f"for up to {seconds:g} s") + "...")
-    return fs.solve(shop, checked, seconds, options.seed, initial, options.workers)
+    return fs.solve(
+        shop, checked, seconds, options.seed, initial, options.workers, objective=_objective(options)
+    )
 
 
 def _solve(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
@@ -45,18 +52,33 @@ def _solve(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
 
 def _evaluate(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
     order, results = order_of(shop, options.order, options.by), {}
-    for rule in fs.RULES if options.rule is None else [options.rule]:
+    for rule in fitting_rules(shop) if options.rule is None else [options.rule]:
         plan = fs.schedule(shop, rule_of(shop, rule), order)
-        results[rule] = fs.Solution(plan, fs.lower_bound(shop, plan.rule), runtime=0.0)
+        if (objective := _objective(options)) == "makespan":
+            bound = fs.lower_bound(shop, plan.rule)
+        else:
+            bound = fs.solve(shop, plan.rule, time_limit=0, objective=objective).lower_bound
+        results[rule] = fs.Solution(plan, bound, runtime=0.0, objective=objective)
     return results
 
 
 def _compare(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
-    results: dict[str, fs.Solution] = {}
-    for rule in ("no-wait", "no-idle", "blocking", "busy", "classic"):
-        known = {fs.makespan(shop, rule, found.order): found.order for found in results.values()}
+    rules, results = fitting_rules(shop), dict[str, fs.Solution]()
+    for rule in sorted(rules, key=("no-wait", "no-idle", "blocking", "busy", "classic").index):
+        plans = (fs.schedule(shop, rule, found.order) for found in results.values())
+        known = {(plan.value(_objective(options)), plan.makespan): plan.order for plan in plans}
         results[rule] = _search(options, shop, rule, known[min(known)] if known else None)
-    return {rule: results[rule] for rule in fs.RULES}
+    return {rule: results[rule] for rule in rules}
+
+# %% ../../nbs/cli/01_commands.ipynb #4288ec2d
+def _note_unused(options: Namespace) -> None:
+    if options.due is not None and options.objective is None and options.command != "evaluate":
+        tell(
+            "flowshop: note: The search is for the shortest makespan, even if that makes jobs late. "
+            "To aim at the due dates, add --objective tardiness or --objective late-jobs."
+        )
+    elif options.weight is not None and _objective(options) == "makespan":
+        tell("flowshop: note: Weights play no part in the makespan. To use them, choose another --objective.")
 
 # %% ../../nbs/cli/01_commands.ipynb #1d1b9a56
 def _schedule(options: Namespace) -> None:
@@ -71,16 +93,20 @@ def _schedule(options: Namespace) -> None:
     rule = "classic" if options.rule is None else rule_of(shop, options.rule)
     if options.rule is not None and isinstance(rule, str):
         options.rule = rule  # in its usual spelling
+    elif isinstance(rule, fs.Hybrid) and not all(isinstance(link, str) for link in rule.links):
+        options.rule = ", ".join(map(str, rule.links))  # which shows how a short form was understood
     with redirect_stdout(sys.stderr):
         as_listed = fs.schedule(shop, rule)  # refuses a mixed rule that does not fit
         if options.start is not None:
             as_listed.job_totals(start=options.start)  # refuses a bad date, or a shop without a unit
+        as_listed.value(_objective(options))  # refuses lateness without due dates
+        _note_unused(options)
         results = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command](
             options, shop
         )
     try:
         if options.json:
-            show(as_json(origin, results, options.start, options.totals))
+            show(as_json(origin, results, options.start, options.totals, options.objective is not None))
         else:
             show(*as_text(results, options.start, options.totals, one_order=options.command == "evaluate"))
     finally:
@@ -92,10 +118,12 @@ def _schedule(options: Namespace) -> None:
 
 def _template(options: Namespace) -> None:
     write_template(options.file)
-    name = f'"{options.file}"' if " " in options.file else options.file
+    plain, full = example_commands(options.file)
     show(
         f"Saved {options.file}. Type your jobs and machines over the example, then check how it reads:",
-        f"  flowshop evaluate {name}",
+        f"  {plain}",
+        "For a dated timetable that takes in the changeovers and due dates too:",
+        f"  {full}",
     )
 
 # %% ../../nbs/cli/01_commands.ipynb #183b7b3f
@@ -110,7 +138,8 @@ def _on_warning(seen: set[str], message: Warning | str, *_: object, **__: object
         text = "The chart's font lacks some characters in the names, and shows boxes for them."
     if text not in seen:
         seen.add(text)
-        tell(f"flowshop: warning: {text}")
+        is_offer = re.search("Left out.* To use .*--(due|release|weight|family|changeover)", text)
+        tell(f"flowshop: {'note' if is_offer else 'warning'}: {text}")
 
 
 @contextmanager

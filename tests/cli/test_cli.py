@@ -16,7 +16,7 @@ import pytest
 
 import flowshop_nb as fs
 from flowshop_nb import cli
-from flowshop_nb.cli import messages, options, outputs, reports, template
+from flowshop_nb.cli import messages, options, outputs, reports, rules, template
 
 NAMES, MACHINES = ["Rye", "Sour dough", "Bun, iced", "Crème"], ["Mix", "Bake", "Cool"]
 SHOP = fs.Instance.from_jobs([[4, 12, 6], [2, 7, 3], [9, 5, 8], [1, 2, 9]], NAMES, MACHINES)
@@ -35,31 +35,6 @@ def write_shop(names):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_shop(NAMES)
-
-
-@pytest.fixture
-def run(capsys):
-    return lambda *words: (cli.main(words), *capsys.readouterr())
-
-
-@pytest.fixture
-def answer(run):
-    def parsed(*words):
-        status, out, err = run(*words, "--json")
-        assert status == 0, err
-        return json.loads(out)
-
-    return parsed
-
-
-@pytest.fixture
-def refusal(run):
-    def message(*words):
-        status, out, err = run(*words, "--json")
-        assert (status, out, err.count("flowshop: error: ")) == (2, "", 1), err
-        return err.partition("flowshop: error: ")[2]
-
-    return message
 
 
 def optimum(rule):
@@ -252,12 +227,12 @@ def test_a_failed_save_is_one_line_and_the_result_is_still_printed(run, monkeypa
 def test_ctrl_c_in_a_search_ends_the_whole_comparison(run, monkeypatch):
     limits = []
 
-    def solve(shop, rule, seconds, *rest, real=fs.solve):
+    def solve(shop, rule, seconds, *rest, real=fs.solve, **more):
         limits.append(seconds)
         if len(limits) == 2:
             with pytest.raises(KeyboardInterrupt):  # which the real search absorbs too
                 signal.raise_signal(signal.SIGINT)
-        return real(shop, rule, 0, *rest)
+        return real(shop, rule, 0, *rest, **more)
 
     monkeypatch.setattr(fs, "solve", solve)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore the signal
@@ -307,7 +282,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numba", "pandas", "matplotlib", "scipy", "sympy", "openpyxl"}
 
 
-@pytest.mark.parametrize("module", [cli, messages, options, outputs, reports, template])
+@pytest.mark.parametrize("module", [cli, messages, options, outputs, reports, rules, template])
 def test_only_the_public_api_is_called(module):
     nodes = list(ast.walk(ast.parse(Path(module.__file__).read_bytes())))
     used = {
@@ -423,11 +398,16 @@ def test_what_a_library_prints_stays_out_of_the_json(answer, monkeypatch):
 def test_the_template_reads_back_before_and_after_it_is_filled_in(run):
     assert run("template", "mine.xlsx")[0] == 0
     status, out, err = run("evaluate", "mine.xlsx", "--rule", "classic")
-    assert (status, err, fs.read("mine.xlsx").unit) == (0, "", "min") and "5 jobs on 4 machines" in out
+    assert status == 0 and "5 jobs on 4 machines" in out and "Makespan: 240 min" in out
+    assert "warning" not in err and "--due Due" in err and "--changeover Changeovers" in err
     book = openpyxl.load_workbook("mine.xlsx")
     book.active.append(["Tarts", 1, 2, 3, 4])
     book.save("mine.xlsx")
-    assert fs.read("mine.xlsx").p[:, -1].tolist() == [1, 2, 3, 4]
+    assert "6 jobs on 4 machines" in run("evaluate", "mine.xlsx")[1]
+    book.active.delete_cols(6, 2)
+    del book["Changeovers"]
+    book.save("mine.xlsx")
+    assert run("evaluate", "mine.xlsx")[2] == "" and fs.read("mine.xlsx").p[:, -1].tolist() == [1, 2, 3, 4]
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,7 @@ def book(tmp_path):
                 "From,To,Time,Unit|red,white,0.5,h|white,red,6,min",
             ]
         ],
+        ("From,To,Time|red,white,30|white,red,6|whte,whte2,1", USUAL, USUAL, "'whte'. If that means 'white'"),
         ("to \\ from,red,white|red,,6|white,30,", USUAL, USUAL, "columns as from"),
         ("From,To,Time,Cost|red,white,30,99|white,red,6,9", USUAL, USUAL, "Left out: column D (Cost)"),
         ("From,To,fill (h),Mix|red,white,1,30|white,red,0.2,6", USUAL, DOUBLE, ""),

@@ -67,6 +67,11 @@ def test_a_column_is_used_only_when_asked_for(read, text):
     assert all(f"pass {argument}={heading!r}" in notes for argument, heading in ALL.items())
 
 
+def test_a_last_job_may_leave_its_facts_blank(read):
+    shop, notes = read(LAYOUTS[0].replace("|Pie", "|Tart,1,1,1,1,1,M|Pie"), **ALL)
+    assert (shop.job_names[-1], notes) == ("Pie", "")
+
+
 def test_a_weight_in_kilograms_is_not_offered(read):
     assert "weight=" not in read("Job,Mix,Bake,Weight (kg)|Rye,4,12,3|Bun,2,7,1")[1]
 

@@ -7,8 +7,10 @@ __all__ = ['changeovers_of', 'for_copies']
 
 # %% ../../../nbs/files/readers/23_changeover_times.ipynb #47ebfb6f
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -207,6 +209,14 @@ def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], d
         )
     return what, choices[what], names
 
+# %% ../../../nbs/files/readers/23_changeover_times.ipynb #ff84c14d
+def _note_slips(labels: Counter[str], names: dict[str, str], reading: Reading) -> None:
+    known = list(map(plain, names))
+    for label in [label for label, count in labels.items() if count == 1 and label not in names][:50]:
+        for near in get_close_matches(plain(label), known, 1, 0.8):
+            if re.findall(r"\d+", near) == re.findall(r"\d+", plain(label)):
+                reading.notes.append(f"Left out the pair with {label!r}. If that means {near!r}, correct it.")
+
 
 def _check_lacking(parts: Sequence[_Part], what: str, wanted: Sequence[str], names: dict[str, str]) -> None:
     for part in parts:
@@ -264,7 +274,8 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
             "or a list with the headings From, To and Time."
         )
     parts = _parts(tables, grid, shop, reading)
-    labels = dict.fromkeys(label for part in parts for entry in part.entries for label in entry[:2])
+    pairs = dict.fromkeys(entry[:2] for part in parts for entry in part.entries)
+    labels = Counter(label for pair in pairs for label in pair)
     what, of_jobs, names = _matched(labels, shop)
     number = {name: g for g, name in enumerate(dict.fromkeys(of_jobs))}
     if tables[0].is_matrix:
@@ -273,6 +284,7 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
         reading.notes.append(
             f"It does not list the {what} {some(map(repr, lacking))}. Pairs left out take no time."
         )
+    _note_slips(labels, names, reading)
     table = _table(parts, {label: number[name] for label, name in names.items()}, len(number), shop, reading)
     places = {_machine(part.machine, shop) for part in parts if part.machine}
     machines = some((name for i, name in enumerate(shop.machine_names) if i in places), 12) or "every machine"

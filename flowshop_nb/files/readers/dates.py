@@ -24,7 +24,6 @@ from flowshop_nb.files.readers.cells import (
     complaint,
     further_times,
     kind,
-    narrow,
     text_of,
 )
 from .grids import Column
@@ -40,7 +39,7 @@ def _clock(cell: Cell) -> timedelta | None:
     """The time since midnight, if the cell is written like a clock."""
     if not isinstance(cell, str):
         return cell if type(cell) is timedelta else None
-    text = plain(narrow(cell)).removesuffix(" uhr")
+    text = plain(cell).removesuffix(" uhr")
     if found := re.fullmatch(r"(0?[1-9]|1[0-2])((?::\d\d){0,2}) ?([ap])\.?m\.?", text):
         text = f"{int(found[1]) % 12 + 12 * (found[3] == 'p')}{found[2] or ':00'}"
     if not (found := CLOCK.fullmatch(text)) or len(found[1]) > 6:
@@ -69,7 +68,7 @@ _NAMED = [
 
 
 def _tidied(cell: Cell) -> str:
-    return re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", "", plain(narrow(text_of(cell)[:100])))
+    return re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", "", plain(cell)[:100])
 
 
 def _day_comes_first(column: Column) -> bool:

@@ -368,7 +368,7 @@ def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float], apart:
         elif ratio >= 3:
             yield FAINT, "larger throughout than the others"
 
-
+# %% ../../../nbs/files/readers/13_evidence.ipynb #056f2205
 def _shape_signs(line: Line, earlier: Sequence[Line], block: Block, reading: Reading) -> Signs:
     """How a row near the end differs in form from the first rows, which are surely jobs."""
     if not line.is_row or line in earlier:

@@ -284,7 +284,7 @@ def is_attribute(label: str) -> bool:
 # %% ../../../nbs/files/readers/02_labels.ipynb #1832a45f
 def plain(label: Cell) -> str:
     """A label without differences of case and spacing."""
-    return " ".join(text_of(label).casefold().split())
+    return " ".join(narrow(text_of(label)).casefold().split())
 
 
 def places_of(heading: str, labels: Sequence[str]) -> list[int]:
@@ -320,7 +320,7 @@ JOB_FACTS = {  # by argument: what it gives, and the words of a heading that sug
 
 
 def argument_for(label: str) -> str:
-    text = "" if is_measure(label) else " ".join(words(split_unit(label)[0]))
+    text = "" if is_measure(label) or label in ("R", "D", "W") else " ".join(words(split_unit(label)[0]))
     return next((name for name, (_, said) in JOB_FACTS.items() if re.search(rf"\b(?:{said})\b", text)), "")
 
 

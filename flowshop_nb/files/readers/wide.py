@@ -295,7 +295,7 @@ def _with_short_units(machines: list[Line]) -> list[Line]:
     meant = {"(H)": "(h)", "(S)": "(s)"} | ({} if 60 in units else {"(m)": "(min)"}) if units else {}
     return [replace(m, label=m.label[:-3] + meant.get(m.label[-3:], m.label[-3:])) for m in machines]
 
-
+# %% ../../../nbs/files/readers/14_wide.ipynb #cdf93654
 def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], reading: Reading) -> Array:
     """The times, with a row per job."""
     check_limit(len(jobs) * len(machines), "operations")

@@ -137,7 +137,7 @@ class _Book:
             values, survey_of(xml, surveys.codes) if isinstance(surveys, Xlsx) else surveys[name], name
         )
 
-
+# %% ../../../nbs/files/readers/06_workbooks.ipynb #a91efbae
 @contextmanager
 def _opened(content: bytes) -> Iterator[_Book]:
     try:

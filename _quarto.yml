@@ -2,6 +2,8 @@
 project:
   resources:
     - guide/anodising.csv
+    - guide/cleaning.csv
+    - guide/orders.csv
     - "guide/results/*"
 
 website:

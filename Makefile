@@ -50,9 +50,9 @@ outputs: $(TOOLS) ## Export, then run every notebook and save its outputs
 	$(BIN)/python tools/readme.py
 
 # Without SUITES both scripts run in full. With it, each runs only if one of its own suites is named.
-bench: $(PACKAGE) $(PEERS) ## Measure the solvers and their peers; takes SUITES="name ..." and VRF=folder
+bench: $(PACKAGE) $(PEERS) ## Measure the solvers and their peers; takes SUITES="name ...", VRF=folder and DATA=folder
 ifneq ($(if $(SUITES),$(filter-out peers_%,$(SUITES)),all),)
-	$(BIN)/python benchmarks/measure.py $(filter-out peers_%,$(SUITES)) $(if $(VRF),--vrf "$(VRF)")
+	$(BIN)/python benchmarks/measure.py $(filter-out peers_%,$(SUITES)) $(if $(VRF),--vrf "$(VRF)") $(if $(DATA),--data "$(DATA)")
 endif
 ifneq ($(if $(SUITES),$(filter peers_%,$(SUITES)),all),)
 	$(BIN)/python benchmarks/peers.py $(filter peers_%,$(SUITES))

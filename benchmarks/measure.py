@@ -7,12 +7,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import flowshop_nb as fs
-from records import REFERENCE, Row, save, save_machine
+from lines import ALL_DATA, PROOF_CASES, Case, generated_shop, listed_shops, named_rule
+from records import REFERENCE, Row, numbered, save, save_machine
 from structured import KINDS, structured_shop
 
 WORKERS = 2
@@ -26,14 +28,39 @@ def warm_up() -> None:
             fs.solve(shop, rule, time_limit=None, work_limit=400 if rule in EXACT_RULES else 60)
 
 
-def run(shop: fs.Instance, rule: str, limit: float, with_order: bool = False) -> Row:
-    started = time.perf_counter()
-    best = fs.solve(shop, rule, time_limit=limit, workers=WORKERS, progress=False)
+def warm_up_lines() -> None:
+    """The same for real lines, whose searches differ with the number of jobs."""
+    cases = [Case("100x10 #0", "no-wait", "makespan", data) for data in ("families", "changeovers")]
+    for size, rule in product(("10x20", "20x10", "50x10"), ("classic", "no-wait", "no-idle")):
+        cases += [Case(f"{size} #0", rule, objective, ALL_DATA) for objective in fs.OBJECTIVES]
+    for case in cases:
+        fs.solve(generated_shop(case), case.rule, time_limit=None, work_limit=60, objective=case.objective)
+
+
+def standard_limit(shop: fs.Instance) -> float:
+    """10nm milliseconds."""
+    return shop.p.size / 100
+
+
+def timed_solve(shop: fs.Instance, rule: str, limit: float, objective: str) -> tuple[fs.Solution, Row]:
+    demands, started = named_rule(rule, shop.n_machines), time.perf_counter()
+    best = fs.solve(shop, demands, time_limit=limit, workers=WORKERS, progress=False, objective=objective)
     seconds = round(time.perf_counter() - started, 4)
     best.schedule.check()
     row: Row = {"instance": shop.name, "jobs": shop.n_jobs, "machines": shop.n_machines, "rule": rule}
-    row |= {"limit": limit, "seconds": seconds, "makespan": best.makespan, "lower_bound": best.lower_bound}
-    return row | {"order": " ".join(str(j + 1) for j in best.order)} if with_order else row
+    return best, row | {"limit": limit, "seconds": seconds}
+
+
+def run(shop: fs.Instance, rule: str, limit: float, with_order: bool = False) -> Row:
+    best, row = timed_solve(shop, rule, limit, "makespan")
+    row |= {"makespan": best.makespan, "lower_bound": best.lower_bound}
+    return row | {"order": numbered(best.order)} if with_order else row
+
+
+def run_line(shop: fs.Instance, case: Case, limit: float) -> Row:
+    best, row = timed_solve(shop, case.rule, limit, case.objective)
+    row |= case._asdict()
+    return row | {"value": best.value, "lower_bound": best.lower_bound, "order": numbered(best.order)}
 
 
 def taillard_proofs() -> Iterator[Row]:
@@ -49,7 +76,7 @@ def taillard_heuristics() -> Iterator[Row]:
     for rule in ("blocking", "classic"):
         for number in range(1, 121, 10):
             shop = fs.taillard(number)
-            row = run(shop, rule, shop.p.size / 100, with_order=True)
+            row = run(shop, rule, standard_limit(shop), with_order=True)
             yield {"reference": REFERENCE[rule][number - 1]} | row
 
 
@@ -78,6 +105,33 @@ def vrf(folder: Path, rule: str) -> Iterator[Row]:
     for path in paths:
         shop = fs.Instance(fs.read(path).p, name=path.stem.removesuffix("_Gap"))
         yield run(shop, rule, 30 if rule == "no-wait" else 60 if shop.n_jobs <= 60 else 10)
+
+
+def line_proofs() -> Iterator[Row]:
+    return (run_line(generated_shop(case), case, 10) for case in PROOF_CASES)
+
+
+def beside_best_known(
+    shops: Iterable[tuple[fs.Instance, int]], objective: str, data: str = ""
+) -> Iterator[Row]:
+    for shop, reference in shops:
+        row = run_line(shop, Case(shop.name, "classic", objective, data), standard_limit(shop))
+        if row["lower_bound"] > reference:
+            sys.exit(f"An order of {reference} is known, but got {row}")
+        yield {"reference": reference} | row
+
+
+def flow_time() -> Iterator[Row]:
+    shops = [(fs.taillard(name), reference) for name, reference in REFERENCE["flow-time"].items()]
+    return beside_best_known(shops, "flow-time")
+
+
+def changeovers(folder: Path) -> Iterator[Row]:
+    return beside_best_known(listed_shops(folder, "changeovers"), "makespan", "changeovers")
+
+
+def tardiness(folder: Path) -> Iterator[Row]:
+    return beside_best_known(listed_shops(folder, "tardiness"), "tardiness")
 
 
 def in_new_process(code: str, **environment: str) -> tuple[float, str]:
@@ -133,20 +187,31 @@ def large() -> Iterator[Row]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help="default: all")
-    parser.add_argument(
-        "--vrf", type=Path, help="the folder of VRF instance files; without it they are skipped"
-    )
+    parser.add_argument("--vrf", type=Path, help="the folder of VRF instance files")
+    parser.add_argument("--data", type=Path, help="the folder of changeover and tardiness shops")
     arguments = parser.parse_args()
-    suites = {
-        suite.__name__: suite
-        for suite in (taillard_proofs, other_proofs, taillard_heuristics, structured, start_up, large)
-    }
-    if arguments.vrf:
-        suites |= {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}
+    plain = (taillard_proofs, other_proofs, taillard_heuristics, structured, start_up, large)
+    on_vrf = {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}
+    on_data = {suite.__name__: partial(suite, arguments.data) for suite in (changeovers, tardiness)}
+    on_lines = {suite.__name__: suite for suite in (line_proofs, flow_time)} | on_data
+    suites = {suite.__name__: suite for suite in plain} | on_vrf | on_lines
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"unknown suite {', '.join(unknown)}; choose from {', '.join(suites)}")
-    warm_up()
-    for name in arguments.suites or suites:
+    chosen = list(arguments.suites or suites)
+    for option, needing in {"vrf": on_vrf, "data": on_data}.items():
+        for name in [name for name in chosen if name in needing]:
+            if (folder := getattr(arguments, option)) is None:
+                print(f"Skipping {name}: it needs --{option} folder, or {option.upper()}=folder in make.")
+                chosen = [other for other in chosen if other != name]
+            elif not (needed := folder / f"{name}.csv" if option == "data" else folder).exists():
+                parser.error(f"{name} needs {needed}; the benchmarks page says where to get it")
+    if not chosen:
+        sys.exit("Nothing was measured.")
+    if set(chosen) - set(on_lines):
+        warm_up()
+    if set(chosen) & set(on_lines):
+        warm_up_lines()
+    for name in chosen:
         save(name, suites[name]())
     save_machine()
 

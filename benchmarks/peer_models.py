@@ -7,10 +7,15 @@ import json
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib import import_module
-from itertools import pairwise
+from itertools import pairwise, permutations
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from pyjobshop.solvers.ortools import CPModel
 
 Answer = dict[str, object]
 
@@ -82,28 +87,91 @@ def lkh(p: np.ndarray, rule: str, deadline: float, workers: int) -> Answer:
     return {"order": [city - 1 for city in tour[dummy + 1 :] + tour[:dummy]], "reported": length}
 
 
-def pyjobshop(p: np.ndarray, rule: str, deadline: float, workers: int) -> Answer:
-    from pyjobshop import Model, SolveStatus
+# PyJobShop's name for the weight of each objective.
+WEIGHTS = {
+    "makespan": "weight_makespan",
+    "flow-time": "weight_total_flow_time",
+    "tardiness": "weight_total_tardiness",
+    "late-jobs": "weight_tardy_jobs",
+}
+
+
+def pyjobshop_model(
+    p: np.ndarray,
+    rule: str,
+    objective: str = "makespan",
+    jobs: list[dict[str, int]] | None = None,
+    changeover: list[list[list[int]]] | None = None,
+    waits: list[tuple[int, int]] | None = None,
+) -> "CPModel":
+    """`jobs` holds the arguments of `add_job`, and `waits` the least and most wait on each link."""
+    from pyjobshop import Model
     from pyjobshop.solvers.ortools import CPModel
 
-    model = Model()
+    model, (m, n) = Model(), p.shape
     machines = [model.add_machine(no_idle=rule == "no-idle") for _ in p]
-    link = model.add_end_before_start if rule == "no-idle" else model.add_end_at_start
-    for times in p.T.tolist():
-        job = model.add_job()
+    rigid = rule in ("no-wait", "blocking")
+    for times, data in zip(p.T.tolist(), jobs or [{}] * n, strict=True):
+        job = model.add_job(**data)
         # A blocked job's task lasts until the next one starts.
-        tasks = [model.add_task(job, allow_idle=rule == "blocking" and i < len(p) - 1) for i in range(len(p))]
+        tasks = [model.add_task(job, allow_idle=rule == "blocking" and i < m - 1) for i in range(m)]
         for task, machine, duration in zip(tasks, machines, times, strict=True):
             model.add_mode(task, machine, duration)
-        for pair in pairwise(tasks):
-            link(*pair)
-    # With positive times the other two rules allow no overtaking, so they are spared this costly constraint.
-    if rule == "no-idle":
+        for i, (earlier, later) in enumerate(pairwise(tasks)):
+            if waits:
+                model.add_end_before_start(earlier, later, waits[i][0])
+                model.add_start_before_end(later, earlier, -waits[i][1])
+            else:
+                (model.add_end_at_start if rigid else model.add_end_before_start)(earlier, later)
+    for i, table in enumerate(changeover or []):
+        tasks = model.tasks[i::m]
+        for j, k in permutations(range(n), 2):
+            model.add_setup_time(machines[i], tasks[j], tasks[k], table[j][k])
+    # With positive times the rigid rules allow no overtaking, so they are spared this costly constraint.
+    # Changeovers need each machine's sequence anyway, and it then makes the sequences one.
+    if changeover or not rigid:
         for pair in pairwise(machines):
             model.add_same_sequence(*pair)
+    model.set_objective(**{WEIGHTS[objective]: 1})
+    return CPModel(model.data())
+
+
+def hint_order(built: "CPModel", order: list[int], m: int) -> None:
+    """Give CP-SAT the value of every variable under a first order.
+
+    The `initial_solution` of PyJobShop 0.0.9 hints an arc to every later task, which no circuit can satisfy.
+    """
+    from ortools.sat.python import cp_model
+
+    fixed, solver = built.model.clone(), cp_model.CpSolver()
+    for i in range(m):
+        tasks, sequence = [j * m + i for j in order], built.variables.sequence_vars[i]
+        for j, k in pairwise(tasks):
+            fixed.add(built.variables.task_vars[j].end <= built.variables.task_vars[k].start)
+            if sequence.is_active:
+                fixed.add(sequence.arcs[j, k] == 1)
+    solver.parameters.num_workers = 1
+    if solver.solve(fixed) != cp_model.OPTIMAL:
+        sys.exit("PyJobShop's model has no schedule for the first order.")
+    for index, value in enumerate(solver.response_proto.solution):
+        built.model.add_hint(built.model.get_int_var_from_proto_index(index), value)
+
+
+def pyjobshop(p: np.ndarray, rule: str, deadline: float, workers: int) -> Answer:
     # These are the two steps of Model.solve, taken apart so that the limit can cover both.
-    built = CPModel(model.data())
-    result = built.solve(left_until(deadline), num_workers=workers)
+    return solve_built(pyjobshop_model(p, rule), p, rule, deadline, workers)
+
+
+# With its defaults, CP-SAT spent the whole of a short limit in presolve, on lines of 50 jobs.
+LIGHT_PRESOLVE = {"max_presolve_iterations": 1, "cp_model_probing_level": 0, "symmetry_level": 0}
+
+
+def solve_built(
+    built: "CPModel", p: np.ndarray, rule: str, deadline: float, workers: int, **settings: int
+) -> Answer:
+    from pyjobshop import SolveStatus
+
+    result = built.solve(left_until(deadline), num_workers=workers, **settings)
     if result.status not in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
         return {}
     order = np.argsort([task.start for task in result.best.tasks[:: len(p)]]).tolist()
@@ -126,9 +194,17 @@ SOLVERS = {
 }
 
 
-def main(solver: str, p: list[list[int]], rule: str, limit: float, workers: int) -> None:
+def main(
+    solver: str, p: list[list[int]], rule: str, limit: float, workers: int, line: dict | None = None
+) -> None:
     solve, module = SOLVERS[solver]
     import_module(module)
+    if line:  # on real lines, PyJobShop's model is ready before its clock starts
+        first_order = line.pop("first_order")
+        built = pyjobshop_model(np.array(p), rule, **line)
+        if first_order:
+            hint_order(built, first_order, len(p))
+        solve = partial(solve_built, built, **LIGHT_PRESOLVE)
     print("ready", flush=True)
 
     def timed() -> Answer:

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 import flowshop_nb as fs
-from measure import WORKERS, warm_up
-from records import HERE, RESULTS, Row, save, save_machine
+from lines import ALL_DATA, PEER_CASES, Case, generated_shop, named_rule
+from measure import WORKERS, run_line, standard_limit, warm_up, warm_up_lines
+from records import HERE, RESULTS, Row, numbered, save, save_machine
 
 PEER_PYTHON = HERE.parent / ".venv-bench/bin/python"
 OURS = "flowshop_nb"
@@ -21,7 +23,7 @@ PEERS = {"no-wait": ("CP-SAT", "LKH", "PyJobShop"), "no-idle": ("PyJobShop",), "
 GRACE = 5  # seconds past its limit at which a run is killed
 
 
-def ask(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
+def ask(solver: str, shop: fs.Instance, rule: str, limit: float, line: Row | None = None) -> Row:
     """The answer of peer_models.py, or the reason why there is none."""
     command = [sys.executable if solver == OURS else PEER_PYTHON, HERE / "peer_models.py"]
     task = {"solver": solver, "p": shop.p.tolist(), "rule": rule, "limit": limit, "workers": WORKERS}
@@ -29,8 +31,8 @@ def ask(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
     pipe, launched = subprocess.PIPE, time.time()
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0, process_group=0) as child:
         try:
-            child.stdin.write(json.dumps(task).encode() + b"\n")
-            if not child.stdout.readline():  # it writes a line once its imports are done
+            child.stdin.write(json.dumps(task | {"line": line}).encode() + b"\n")
+            if not child.stdout.readline():  # it writes a line once it is ready to solve
                 sys.exit(f"{solver} did not start.")
             output, _ = child.communicate(timeout=cap)
         except subprocess.TimeoutExpired:
@@ -52,7 +54,7 @@ def run(solver: str, shop: fs.Instance, rule: str, limit: float) -> Row:
         if not bound <= makespan <= answer["reported"]:
             sys.exit(f"{solver} on {shop.name}, {rule}: the order takes {makespan}, but it said {answer}")
         answer["status"] = "optimal" if bound == answer["reported"] else "feasible"
-        answer |= {"makespan": makespan, "order": " ".join(str(j + 1) for j in order)}
+        answer |= {"makespan": makespan, "order": numbered(order)}
     answer.setdefault("status", "no solution")
     if "seconds" in answer:
         answer["overrun"] = round(max(answer["seconds"] - limit, 0), 2)
@@ -71,6 +73,58 @@ def peers_equal_time(limit: float = 10) -> Iterator[Row]:
     for rule, peers in PEERS.items():
         for number in (1, 51, 81, 111):
             yield from (run(solver, fs.taillard(number), rule, limit) for solver in (OURS, *peers))
+
+
+def first_order(shop: fs.Instance, case: Case) -> list[int]:
+    """The best of a planner's simple orders: as given, short jobs first, by release, and by due date."""
+    weight, rule = 1 if shop.weight is None else shop.weight, named_rule(case.rule, shop.n_machines)
+    keys = (np.arange(shop.n_jobs), shop.p.sum(axis=0) / weight, shop.release, shop.due)
+    orders = [np.argsort(key, kind="stable").tolist() for key in keys if key is not None]
+    return min(orders, key=lambda order: fs.schedule(shop, rule, order).value(case.objective))
+
+
+def pyjobshop_on_line(shop: fs.Instance, case: Case, limit: float, start: list[int] | None) -> Row:
+    rule = named_rule(case.rule, shop.n_machines)
+    columns = {"release_date": shop.release, "due_date": shop.due, "weight": shop.weight}
+    jobs = [{key: int(x[j]) for key, x in columns.items() if x is not None} for j in range(shop.n_jobs)]
+    line: Row = {"objective": case.objective, "jobs": jobs, "first_order": start}
+    if shop.changeover is not None:
+        line["changeover"] = shop.changeover.tolist()
+    if isinstance(rule, fs.Hybrid):
+        line["waits"] = [(link.least, link.most) for link in rule.links]
+    answer = ask("PyJobShop", shop, case.rule, limit, line)
+    if answer.get("status") == "crashed":
+        sys.exit(f"PyJobShop crashed on {case}.")
+    if order := answer.get("order"):
+        value = fs.schedule(shop, rule, order).value(case.objective)
+        if not answer["lower_bound"] <= value <= answer["reported"]:
+            sys.exit(f"PyJobShop on {case}: the order has the value {value}, but it said {answer}")
+    if orders := [each for each in (order, start) if each]:  # it keeps its start if it finds nothing better
+        value, order = min((fs.schedule(shop, rule, each).value(case.objective), each) for each in orders)
+        answer |= {"value": value, "order": numbered(order)}
+    return {name: answer.get(name, "") for name in ("seconds", "value", "lower_bound", "order", "reported")}
+
+
+def peers_lines() -> Iterator[Row]:
+    """PyJobShop runs twice, since a first order helps it on some lines and holds it back on others."""
+    for case in PEER_CASES:
+        shop = generated_shop(case)
+        limit = standard_limit(shop)
+        yield (ours := {"solver": OURS} | run_line(shop, case, limit) | {"reported": ""})
+        for solver, start in {"PyJobShop": None, "PyJobShop, started": first_order(shop, case)}.items():
+            yield ours | {"solver": solver} | pyjobshop_on_line(shop, case, limit, start)
+
+
+def check_line_models() -> None:
+    """PyJobShop must prove our optimum on small lines, under each rule and objective that we compare."""
+    rules = dict.fromkeys(case.rule for case in PEER_CASES)
+    for seed, (rule, objective, data) in enumerate(product(rules, fs.OBJECTIVES, ("", ALL_DATA))):
+        shop = generated_shop(case := Case(f"6x4 #{seed}", rule, objective, data))
+        ours = run_line(shop, case, 30)
+        theirs = pyjobshop_on_line(shop, case, 30, first_order(shop, case) if data else None)
+        if len({row[name] for row in (ours, theirs) for name in ("value", "lower_bound")}) > 1:
+            sys.exit(f"Expected {ours}, but got {theirs}")
+        print("PyJobShop", *case, "agrees:", ours["value"], flush=True)
 
 
 def check_models() -> None:
@@ -105,7 +159,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", help="default: all")
     parser.add_argument("--check", action="store_true", help="only test the peers' models on small shops")
     arguments = parser.parse_args()
-    suites = {suite.__name__: suite for suite in (peers_proof, peers_equal_time)}
+    suites = {suite.__name__: suite for suite in (peers_proof, peers_equal_time, peers_lines)}
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"unknown suite {', '.join(unknown)}; choose from {', '.join(suites)}")
     if not PEER_PYTHON.exists():
@@ -113,11 +167,16 @@ def main() -> None:
     if hasattr(os, "sched_setaffinity"):  # every run inherits the same cores
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:WORKERS])
     if arguments.check:
-        return check_models()
-    warm_up()
+        check_models()
+        return check_line_models()
+    chosen = arguments.suites or list(suites)
+    if set(chosen) - {"peers_lines"}:
+        warm_up()
+    if "peers_lines" in chosen:
+        warm_up_lines()
     save_versions()
     save_machine()
-    for name in arguments.suites or suites:
+    for name in chosen:
         save(name, suites[name]())
 
 

@@ -15,6 +15,11 @@ REFERENCE = json.loads((HERE / "taillard_reference.json").read_text())
 Row = dict[str, object]
 
 
+def numbered(order: Iterable[int]) -> str:
+    """An order as it is saved, with jobs numbered from 1."""
+    return " ".join(str(j + 1) for j in order)
+
+
 def save(suite: str, rows: Iterable[Row]) -> None:
     """Print each row as it comes, and replace the suite's file once all are in."""
     done = []

@@ -128,7 +128,7 @@ def draw_gantt(
 ) -> Axes:
     """Draw a schedule, with time along x and machine i at y = i, and return the axes.
 
-    Families share a colour, changeovers are low dark bars, and late jobs get a line from their due date to their end.
+    Families share a colour, changeovers are low striped bars, and late jobs get a line from their due date to their end.
 
     Parameters
     ----------

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETDOWN
+from matplotlib.patches import Patch
 
 from .gantt_bars import MAX_TRACED_JOBS, MAX_VECTOR_BARS, bar_height, noise, rectangles
 from .style import INK
@@ -49,6 +50,7 @@ def wait_lines(plan: "Schedule") -> list[Array]:
     ]
 
 # %% ../../nbs/charts/15_gantt_delays.ipynb #2c584f7c
+_CHANGEOVER: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "hatch": "||||||", "linewidth": 0.6}
 _RELEASE: dict[str, Any] = {"color": INK, "marker": CARETDOWN, "markeredgewidth": 0, "linestyle": ""}
 _WAIT: dict[str, Any] = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
 
@@ -57,7 +59,7 @@ def draw_delays(plan: "Schedule", ax: Axes) -> None:
     """Draw the changeovers, releases and waits."""
     if plan.changeover.any():
         path = rectangles(*changeover_spans(plan), 0.35 * bar_height(plan))
-        bars = PathCollection([path], facecolor=INK, linewidth=0, zorder=0.9, gid="changeover")
+        bars = PathCollection([path], zorder=0.9, gid="changeover", **_CHANGEOVER)
         bars.set(snap=False, rasterized=plan.start.size > MAX_VECTOR_BARS)  # snapping would lose short ones
         ax.add_collection(bars, autolim=False)
     if (releases := binding_releases(plan)).size:
@@ -71,8 +73,8 @@ def draw_delays(plan: "Schedule", ax: Axes) -> None:
 def delay_keys(plan: "Schedule") -> dict[str, Artist]:
     """A sample of each kind that the plan has, by its label."""
     kinds = [
-        ("changeover", plan.changeover.any(), {"color": INK, "linewidth": 3.5, "solid_capstyle": "butt"}),
-        ("released", binding_releases(plan).size, _RELEASE | {"marker": "v"}),
-        ("move or wait", wait_lines(plan), _WAIT),
+        ("changeover", plan.changeover.any(), Patch(**_CHANGEOVER)),
+        ("released", binding_releases(plan).size, Line2D([], [], **dict[str, Any](_RELEASE, marker="v"))),
+        ("move or wait", wait_lines(plan), Line2D([], [], **_WAIT)),
     ]
-    return {label: Line2D([], [], **style) for label, occurs, style in kinds if occurs}
+    return {label: key for label, occurs, key in kinds if occurs}

@@ -163,3 +163,14 @@ def test_charts_that_cannot_show_a_demand_refuse_it():
     plans = [fs.schedule(fs.Instance([[1, 2]], family=list(names)), "classic") for names in ("ab", "ba")]
     with pytest.raises(fs.InputError, match="families"):
         draw_gantts(plans)
+
+
+def test_changeovers_have_a_pattern_that_no_job_or_stay_has():
+    shop = fs.Instance(
+        [[1, 1, 1], [9, 1, 1]], family=["black", "white", "black"], changeover={("black", "white"): 2}
+    )
+    hatches = {
+        each.get_gid(): each.get_hatch()
+        for each in gantt_figure(fs.schedule(shop, "blocking")).axes[0].collections
+    }
+    assert hatches["changeover"] not in (hatches["work"], hatches["blocked"])

@@ -28,6 +28,12 @@ def _moment(moment: datetime) -> str:
     return f"{nearest:%a %Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
+def _deadline(moment: datetime) -> str:
+    """Midnight as the end of the day before, which is the day that the planner wrote."""
+    text = _moment(moment)
+    return f"{moment - timedelta(hours=12):%a %Y-%m-%d} 24:00" if text.endswith(" 00:00") else text
+
+
 def _span(result: fs.Solution, start: str) -> tuple[datetime, datetime]:
     jobs = result.schedule.job_totals(start=start)
     return jobs["start"].min(), jobs["end"].max()
@@ -80,6 +86,8 @@ def _cell(value: str | datetime | float | None, unit: str) -> str:
 
 def _totals_text(plan: fs.Schedule, start: str | None) -> list[str]:
     def cells(row: dict[str, Any]) -> list[str]:
+        if isinstance(row.get("due"), datetime):
+            row = row | {"due": _deadline(row["due"])}
         return [_cell(value, "" if name == "weight" else plan.shop.unit) for name, value in row.items()]
 
     machines, jobs = (_aligned([list(rows[0]), *map(cells, rows)]) for rows in _totals(plan, start).values())

@@ -90,6 +90,14 @@ def test_busy_is_left_out_with_its_reason(run, answer, command):
     assert f"no-wait   {len(found['no-wait']['late'])} of 4: " in out
 
 
+def test_a_job_due_on_a_day_shows_that_day(run):
+    Path("shop.csv").write_text("Job,Mix (h),Due\nRye,17,2027-01-08\n")
+    out = run(
+        "evaluate", "shop.csv", "--rule", "ZW", "--due", "Due", "--start", "2027-01-04 07:00", "--totals"
+    )[1]
+    assert "Fri 2027-01-08 24:00" in out and "Tue 2027-01-05 00:00" in out
+
+
 def test_a_rule_can_cost_lateness_where_classic_has_none(run):
     Path("shop.csv").write_text("Job,Mix,Bake,Due\nRye,1,1,2\nBun,5,1,9\n")
     out = run("evaluate", "shop.csv", "--due", "Due", "--objective", "late-jobs")[1]

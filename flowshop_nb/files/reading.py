@@ -173,7 +173,9 @@ def _shop(
     if changeover is not None:
         found, account = _changeovers(changeover, shop, reading)
         shop = made(changeover=found)
-    note_origin(shop, _origin(shop, times.layout, sheet, account, reading))
+    note_origin(
+        shop, _origin(shop, times.layout, sheet, account, reading), reading.start if reading.dated else None
+    )
     return shop
 
 # %% ../../nbs/files/01_reading.ipynb #2d050218
@@ -282,7 +284,7 @@ def read(
         jobs: a matrix, or a list with the headings From and To. Or such a DataFrame, or what `Instance` takes.
     start
         The moment of time 0, for releases and due dates: a datetime, or ISO text such as "2027-01-04 07:00".
-        The shop does not keep it, so give it again for a dated timetable.
+        Give it again for a dated timetable. If dates were counted from it, any other start is refused there.
 
     Raises
     ------

@@ -21,9 +21,9 @@ import numpy as np
 from .disk import check_target, checked_path, replacing
 from .timetables import write_csv, write_xlsx
 from ..shop.changeovers import Changeovers
-from ..shop.clock import Start, timestamps
+from ..shop.clock import Start, checked_start, timestamps
 from ..shop.errors import InputError
-from ..shop.instances import Instance, job_data
+from ..shop.instances import Instance, job_data, note_origin, time_zero
 from ..shop.lines import additions, line_of
 from ..shop.rules import Buffer, Hybrid, MixedNoIdle, Rule, Wait, checked_rule
 from ..shop.schedules import Schedule
@@ -51,6 +51,7 @@ def _job_data_to_json(shop: Instance) -> dict[str, object]:
         "weight": None if shop.weight is None else shop.weight.tolist(),
         "family": shop.family,
         "changeover": changes and {"groups": changes.group.tolist(), "tables": changes.table.tolist()},
+        **({"time_zero": zero.isoformat()} if (zero := time_zero(shop)) else {}),
     }
 
 # %% ../../nbs/files/02_saving.ipynb #3dbb2f94
@@ -182,6 +183,11 @@ def _from_json(data: dict[str, Any]) -> Schedule:
     name, p = checked_field(data, "name", str), checked_field(data, "p", float, 2)
     unit = checked_field(data, "unit", str) if data["version"] > 1 else ""
     shop = Instance(p, jobs, machines, name, unit=unit, **_job_data_from_json(data))
+    if data.get("time_zero") is not None:
+        try:
+            note_origin(shop, "", checked_start(data["time_zero"]))
+        except InputError:
+            raise InputError('"time_zero" must be a date and a time such as "2027-01-04T07:00:00".') from None
     line_of(shop, rule := _rule_from_json(data))
     return Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))
 

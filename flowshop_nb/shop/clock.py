@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .errors import InputError
-from .instances import Instance
+from .instances import Instance, time_zero
 from .times import SECONDS, Array
 
 if TYPE_CHECKING:
@@ -32,12 +32,23 @@ def checked_start(start: object) -> datetime:
             return datetime.fromisoformat(str(moment).strip())
     raise InputError(f'start must be a date and a time such as "2027-01-04 07:00", not {start!r}.')
 
+# %% ../../nbs/shop/06_clock.ipynb #66d9bb6d
+def _start_for(shop: Instance, start: Start) -> datetime:
+    moment = checked_start(start)
+    zero = time_zero(shop) or moment
+    if len({each.timestamp() if each.tzinfo else each for each in (moment, zero)}) > 1:
+        raise InputError(
+            f"The shop's dates were counted from {zero}, so a start at {moment} would move them. "
+            "Give the same start, or read the file again with the new one."
+        )
+    return moment
+
 # %% ../../nbs/shop/06_clock.ipynb #7ff6ebff
 def timestamps(shop: Instance, times: Array, start: Start) -> "pd.DatetimeIndex":
     """A row of times in the shop's unit, as moments after `start`, to the microsecond."""
     import pandas as pd
 
-    moment = checked_start(start)
+    moment = _start_for(shop, start)
     if not shop.unit:
         raise InputError('Clock times need the unit of the times. Give it with unit=, as in unit="min".')
     seconds = np.asarray(times, np.float64) * SECONDS[shop.unit]

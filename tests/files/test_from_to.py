@@ -68,14 +68,51 @@ def book(tmp_path):
             ]
         ],
         ("From,To,Time|red,white,30|white,red,6|whte,whte2,1", USUAL, USUAL, "'whte'. If that means 'white'"),
-        ("to \\ from,red,white|red,,6|white,30,", USUAL, USUAL, "columns as from"),
+        *[
+            (f"{head},red,white|red,,6|white,30,", USUAL, USUAL, "columns as from")
+            for head in [
+                "to \\ from",
+                "to-from",
+                "From → / To ↓",
+                "↓To →From",
+                ",From|",
+                "Rows: to. Columns: from|",
+            ]
+        ],
+        (",,From|,,red,white|To,red,,6|,white,30,", USUAL, USUAL, "columns as from"),
+        *[
+            (f"{head},red,white|red,,30|white,6,", USUAL, USUAL, "")
+            for head in [
+                "To → / From ↓",
+                "From → To",
+                "To",
+                ",Valid from|",
+                "Time to go from row into column|",
+            ]
+        ],
         ("From,To,Time,Cost|red,white,30,99|white,red,6,9", USUAL, USUAL, "Left out: column D (Cost)"),
         ("From,To,fill (h),Mix|red,white,1,30|white,red,0.2,6", USUAL, DOUBLE, ""),
         ("From,To,Fill,Mx|red,white,30,1|white,red,6,1", NONE, USUAL, "Left out: column D (Mx)"),
         ("Machine,From,To,Time|Fill,red,white,30|fill,white,red,6|Cap,red,white,1", NONE, USUAL, "shop: Cap"),
         ("Fill (h)|,red,white|red,,1|white,0.2,||Mix|,white,red|red,30,|white,,6", USUAL, DOUBLE, ""),
         ("Mix,red,white|red,,30|white,6,|Fill,red,white|red,,60|white,12,", USUAL, DOUBLE, ""),
-        ("Fill|,red,white|red,,30|white,6,", NONE, USUAL, "on Fill (min) only"),
+        ("Fill|,red,white|red,,30|white,6,", NONE, USUAL, ""),
+        ("Fill,red,white|red,,30|white,6,", NONE, USUAL, ""),
+        ("Fill setup|,red,white|red,,30|white,6,", NONE, USUAL, "on Fill (min) only"),
+        ("Fill|From,To,Time|red,white,30|From,To,Time|white,red,6", NONE, USUAL, ""),
+        (
+            "Mix|From,To,Time|red,white,30|white,red,6||Fill|To,From,Time (h)|white,red,1|red,white,0.2",
+            USUAL,
+            DOUBLE,
+            "",
+        ),
+        ("From,To,Time (h)|red,white,0.5|From,To,Time (min)|white,red,6", USUAL, USUAL, ""),
+        (
+            "From,To,Time|red,white,30|white,red,6|red,white / blue,9",
+            USUAL,
+            USUAL,
+            "pair with 'white / blue'",
+        ),
         ("Cleaning of the Fill head|,red,white|red,,30|white,6,", USUAL, USUAL, "on every machine"),
         ("From,To,Time|red,red,5|red,green,9", *[[[0, 0, 5], [0, 0, 0], [5, 0, 0]]] * 2, "family 'white'"),
         (",c3,a1,b2|a1,1,,2|b2,3,4,|c3,,5,6", *[[[0, 2, 1], [4, 0, 3], [5, 6, 0]]] * 2, ""),
@@ -99,6 +136,37 @@ def test_a_standing_table_in_any_order(data, names):
     expected = [[times[a, b] * (j != k) for k, b in enumerate(family)] for j, a in enumerate(family)]
     for table in (matrix, listed):
         assert fs.Instance.from_frame(plan, family="Kind", changeover=table).changeover.tolist() == [expected]
+
+
+def coloured(*families):
+    return [PLAN[0], *([f"J{j}", family, 4, 9] for j, family in enumerate(families, 1))]
+
+
+@pytest.mark.parametrize(
+    "typed, meant",
+    [
+        ("bleu", "blue"),
+        ("Blakc", "Black"),
+        ("rde", "red"),
+        ("sky-blue", "sky blue"),
+        ("dark gren", "dark green"),
+    ],
+)
+@pytest.mark.parametrize("table", ["From,To,Time|{0},white,3|white,{0},4", ",{0},white|{0},,3|white,4,"])
+def test_a_misspelt_family_is_no_free_changeover(read, table, typed, meant):
+    for others in (["white"], ["white", meant]):
+        with pytest.raises(fs.InputError, match=f"has '{meant}', but not the family '{typed}' of job J1"):
+            read(table.format(meant), coloured(typed, *others))
+
+
+@pytest.mark.parametrize(
+    "ours, listed",
+    [("Type A", "Type B"), ("RAL3003", "RAL3005"), ("HDPE", "LDPE"), ("PE", "PET"), ("dark red", "red")],
+)
+def test_a_similar_family_may_be_absent_from_a_list(read, ours, listed):
+    assert (
+        f"not list the family {ours!r}" in read(f"From,To,Time|{listed},white,3", coloured(ours, "white"))[1]
+    )
 
 
 def test_origin_says_what_was_used(read):
@@ -134,6 +202,16 @@ def test_copies_have_the_changeovers_of_their_job(read):
         ("From,To,Machine,Time|red,white,Cap,4", {}, "names the machines Cap"),
         ("From,To,Time,Unit|red,white,4,kg", {}, "Cell D2.*not a unit"),
         (",red,white|red,,3|white,6,||,red,white|red,,1|white,1,", {}, "Row 1 heads one of several"),
+        ("From,To,Time|red,white,3|red,all others,4", {}, "'all others' is no family"),
+        ("From,To,Mix|red,white,3", {"columns": ["Fill"]}, "names the machines Mix"),
+        ("Mix,red,white|red,,3|white,6,", {"columns": ["Fill"]}, "names the machines Mix"),
+        ("Machine: Cap|,red,white|red,,3|white,6,", {}, "names the machines Cap"),
+        ("From,To,Fill|red,white,3|From,To,Time|white,red,4", {}, "some do not"),
+        (
+            "Rows: to. Columns: from|Mix,red,white|red,,3|white,6,|Fill,red,white|red,,1|white,1,",
+            {},
+            "all alike",
+        ),
         ("Shift,Staff|Early,3", {}, "no from-to table"),
         ("From,To,Hours|a,b,1", {"plan": [["Job", "Mix"], ["a", 1], ["b", 2]], "family": None}, "unit="),
         ("", {"changeover": "Cleaning"}, "'Cleaning', which is no file"),

@@ -1,7 +1,9 @@
 """Due dates, releases, weights and families, in every layout and spelling."""
 
+import pickle
 import warnings
 from datetime import datetime, time, timedelta
+from functools import partial
 from math import inf
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowshop_nb as fs
+from flowshop_nb.shop.instances import with_times
 from workbooks import workbook
 
 SAMPLES = Path(__file__).parents[1] / "data/workbooks"  # dates.* is `DATED`, as LibreOffice saves it
@@ -115,6 +118,9 @@ def test_a_family_is_not_taken_for_a_machine_of_an_operation(read):
         ("2 h|1h 30m|-1h 30m|45", [120, 90, -90, 45], [120, 90, 0, 45], ""),
         ("2027-01-04 08:00|12", [60, 12], [60, 12], "Row 3 (J2), column D (When) is no date"),
         ("46392|46393", [46392, 46393], None, "is no date"),
+        ("12.00|14.30", [12, 14.3], None, "is no date"),
+        ("0800|1430", [800, 1430], None, "is no date"),
+        ("27-01-05", [-11536260], None, "before the start, in 2005"),
     ],
 )
 def test_dates_and_times(read, cells, due, release, note):
@@ -146,6 +152,49 @@ def test_a_heading_settles_the_month_but_a_banner_makes_no_duration(read):
         assert read(column(date, heading), due=heading, start=START)[0].due.tolist() == [2460]
     text = ",Minutes,,|Job,Mix,Bake,Due|Rye,4,9,8:00|Bun,2,7,9:00"
     assert read(text, due="Due", start=START)[0].due.tolist() == [60, 120]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [column("2027-01-05|9:00"), "Job,Machine,Minutes,When|Rye,Mix,4,9:00|Rye,Bake,9,|Bun,Mix,2,|Bun,Bake,7,"],
+)
+def test_dates_hold_a_shop_to_their_start(read, tmp_path, text):
+    shop, _ = read(text, due="When", start=START)
+    assert shop == fs.Instance(shop.p, shop.job_names, shop.machine_names, due=shop.due)
+    fs.schedule(shop, "classic").save(saved := tmp_path / "plan.json")
+    for each in (shop, pickle.loads(pickle.dumps(shop)), with_times(shop, shop.p), fs.load(saved).shop):
+        plan = fs.schedule(each, "classic")
+        assert datetime(2027, 1, 4, 9) in list(plan.job_totals(start=pd.Timestamp(START))["due"])
+        saves = [partial(plan.save, tmp_path / f"late.{suffix}") for suffix in ("csv", "xlsx", "json")]
+        for use in (plan.job_totals, plan.machine_totals, plan.to_frame, plan.plot, *saves):
+            with pytest.raises(
+                fs.InputError, match=r"from 2027-01-04 07:00.*2027-01-04 08:00.*read the file"
+            ):
+                use(start="2027-01-04 08:00")
+    saved.write_text(saved.read_text().replace("2027-01-04T", "Monday "))
+    with pytest.raises(fs.InputError, match='damaged: "time_zero"'):
+        fs.load(saved)
+
+
+def test_durations_and_other_time_zones_move_no_date(read):
+    plan = fs.schedule(read(column("2 h"), due="When", start=START)[0], "classic")
+    assert plan.job_totals(start="2027-01-04 08:00")["due"][0] == datetime(2027, 1, 4, 10)
+    plan = fs.schedule(read(column("9:00"), due="When", start=START + "+01:00")[0], "classic")
+    assert plan.job_totals(start="2027-01-04 06:00Z")["due"][0].hour == 8
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,Mix,Bake,Req'd by,Avail.,Who|Rye,4,9,5 Jan 2027,2027-01-04 08:00,Al|Bun,2,7,6 Jan 2027,,Jo",
+        "Job,Machine,Time,Req'd by,Avail.,Who|Rye,Mix,4,1/13/2027,2027-01-04,Al|Rye,Bake,9,,,Jo",
+    ],
+)
+def test_dates_under_an_unknown_heading_are_offered(read, text):
+    notes = read(text)[1]
+    assert "pass due='Avail.' or release='Avail.'" in notes and "dates in Req'd by" in notes
+    assert "dates in Who" not in notes
+    assert "Avail., pass release='Avail.'." in read(text, due="Req'd by", start=START, unit="min")[1]
 
 
 def test_time_zones(read):

@@ -41,6 +41,7 @@ class Reading:
     unit: str = ""  # of the result: the one asked for, or else the one found
     headings: dict[str, str] = field(default_factory=dict)  # by argument, as in {"due": "Ship by"}
     start: datetime | None = None  # the moment of time 0
+    dated: bool = False  # some dates were counted from it
     proven_mark: str | None = None  # the decimal mark, once the times have shown it
     converted: bool = False  # some times were written in another unit
     left_out: list[str] = field(default_factory=list)

@@ -10,7 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,7 @@ from flowshop_nb.files.readers.labels import (
     heading_unit,
     is_attribute,
     is_measure,
+    is_setup,
     key,
     machine_of,
     plain,
@@ -80,29 +81,47 @@ def _unit(titles: Sequence[str], table: FromTo) -> int | None:
     stated = stated_unit([*titles, *(row.text() for row in table.remarks)])
     return stated or next(filter(None, map(heading_unit, titles)), None)
 
+# %% ../../../nbs/files/readers/23_changeover_times.ipynb #278ce7d8
+def _is_machine(text: str, shop: Instance, reading: Reading) -> bool:
+    dropped = (re.sub(r"^(?:row|column) \w+ \((.*)\)$", r"\1", each) for each in reading.left_out)
+    names = {plain(machine_of(name)) for name in dropped if reading.columns} - {""}
+    return _machine(text, shop) is not None or plain(machine_of(text)) in names
 
-def _matrix_part(table: FromTo, alone: bool, shop: Instance, reading: Reading) -> _Part:
-    titles = [re.sub(r"(?i)^machine ?: ?", "", title) for title in _titles(table)]
-    machine = next((title for title in titles if _machine(title, shop) is not None), None)
+
+def _named_in_titles(table: FromTo, shop: Instance, reading: Reading) -> str | None:
+    for title in _titles(table):
+        name = re.sub(r"(?i)^machine ?: ?", "", title)
+        if (name != title and plain(name) not in ("", "all", "any")) or _is_machine(name, shop, reading):
+            return name
+    return None
+
+
+def _machine_of_table(table: FromTo, alone: bool, shop: Instance, reading: Reading) -> str | None:
+    machine = _named_in_titles(table, shop, reading)
     if machine is None and not alone:
         if not table.titles:
             raise InputError(
                 f"Row {table.header.number} heads one of several tables. Name its machine above it."
             )
-        machine = table.titles[-1].text()
-    padded = f" {plain(' '.join(titles))} "
+        return table.titles[-1].text()
+    padded = f" {plain(' '.join(_titles(table)))} "
     if machine is None and shop.n_machines > 1:
         for name in (name for name in shop.machine_names if f" {plain(machine_of(name))} " in padded):
             reading.notes.append(
                 f"Used the table on every machine. For {name} alone, head it with just that name."
             )
+    return machine
+
+
+def _matrix_part(table: FromTo, alone: bool, shop: Instance, reading: Reading) -> _Part:
     if is_turned(table):
-        reading.notes.append("Read the columns as from and the rows as to, as the corner cell says.")
+        reading.notes.append("Read the columns as from and the rows as to, as the headings say.")
     if reading.separator in (" ", "  "):  # nothing shows which cell is the blank one
         last = max(headings_of(table))
         for row in (row for row in table.rows if len(row.cells) <= last):
             raise InputError(f"Row {row.number} is too short. Write 0 where no changeover is needed.")
-    return _Part(list(matrix_entries(table)), machine, _unit(titles, table))
+    machine = _machine_of_table(table, alone, shop, reading)
+    return _Part(list(matrix_entries(table)), machine, _unit(_titles(table), table))
 
 # %% ../../../nbs/files/readers/23_changeover_times.ipynb #b428273c
 def _time_columns(table: FromTo, headings: dict[int, str], shop: Instance, by_row: bool) -> list[int]:
@@ -123,9 +142,9 @@ def _time_columns(table: FromTo, headings: dict[int, str], shop: Instance, by_ro
     return found
 
 
-def _list_parts(table: FromTo, shop: Instance, reading: Reading) -> Iterator[_Part]:
+def _list_parts(table: FromTo, alone: bool, shop: Instance, reading: Reading) -> Iterator[_Part]:
     headings = headings_of(table)
-    others = {k: text for k, text in headings.items() if _machine(text, shop) is None}
+    others = {k: text for k, text in headings.items() if not _is_machine(text, shop, reading)}
     machines = next((k for k, text in others.items() if role(text) == "machines"), None)
     units = next((k for k, text in others.items() if key(text) in ("unit", "units", "uom", "einheit")), None)
     headings = {k: text for k, text in headings.items() if k not in (machines, units)}
@@ -134,10 +153,9 @@ def _list_parts(table: FromTo, shop: Instance, reading: Reading) -> Iterator[_Pa
         reading.notes.append(f"Left out: {some(spare, 20)}.")
     parts, overall = dict[tuple[str | None, int | None], list[Entry]](), _unit(_titles(table), table)
     for k in columns:
-        named, stated = (
-            None if k in others else headings[k],
-            heading_unit(headings[k]) or cell_unit(headings[k]),
-        )
+        by_title = k in others and machines is None
+        named = _machine_of_table(table, alone, shop, reading) if by_title else headings[k]
+        stated = heading_unit(headings[k]) or cell_unit(headings[k])
         for row in table.rows:
             unit = "" if units is None else cell_at(row, units)
             if units is not None and unit != "" and not cell_unit(unit):
@@ -154,9 +172,14 @@ def _parts(tables: Sequence[FromTo], grid: Grid, shop: Instance, reading: Readin
     if numbered := [row.number for row in first.titles if row.kinds.count(NUMBER) > 1]:
         reading.notes.append(f"Left out above the table: row {some(numbered)}.")
     if first.is_matrix:
+        if len(set(map(is_turned, tables))) > 1:
+            raise InputError("Only some of its tables say that the columns are from. Head them all alike.")
         parts = [_matrix_part(table, len(tables) == 1, shop, reading) for table in tables]
     else:
-        parts = list(_list_parts(first, shop, reading))
+        alone = not any(_named_in_titles(table, shop, reading) for table in tables)
+        parts = [part for table in tables for part in _list_parts(table, alone, shop, reading)]
+    if len({part.machine is None for part in parts}) > 1:
+        raise InputError("Some of its tables name a machine, and some do not. Name the machine of each.")
     general = [text for text in _titles(first) if _machine(text, shop) is None]
     overall = _unit([*general, *grid.comments, grid.name], tables[-1])
     places = {part.machine: _machine(part.machine, shop) for part in parts if part.machine}
@@ -170,6 +193,9 @@ def _parts(tables: Sequence[FromTo], grid: Grid, shop: Instance, reading: Readin
     return [replace(part, unit=part.unit or overall) for part in parts if part.machine not in unknown]
 
 # %% ../../../nbs/files/readers/23_changeover_times.ipynb #92d0a5d1
+_WILDCARDS = "*,any,anything,any other,all,all other,all others,other,others,else,everything else,default"
+
+
 def _originals(shop: Instance, known: Collection[str], family: Sequence[str] | None = None) -> list[str]:
     """The name under which each job is looked up. A copy must share its original's `family`, if that is given."""
     family_of = dict(zip(shop.job_names, family or [""] * shop.n_jobs, strict=True))
@@ -202,7 +228,7 @@ def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], d
         )
     spellings = {plain(name): name for name in choices[what]} | {name: name for name in choices[what]}
     names = {label: name for label in labels if (name := spellings.get(label) or spellings.get(plain(label)))}
-    misleading = {"*", "any", "all", "other", "others", *map(plain, choices["family"] + choices["job"])}
+    misleading = {*_WILDCARDS.split(","), *map(plain, choices["family"] + choices["job"])}
     if odd := [label for label in labels if label not in names and plain(label) in misleading]:
         raise InputError(
             f"It goes by {what}, but {odd[0]!r} is no {what}. Name one {what} on each side of a pair."
@@ -210,11 +236,30 @@ def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], d
     return what, choices[what], names
 
 # %% ../../../nbs/files/readers/23_changeover_times.ipynb #ff84c14d
+def _is_slip(one: str, other: str) -> bool:
+    ours, theirs = plain(one).split(), plain(other).split()
+    a, b = "".join(w for w in ours if w not in theirs), "".join(w for w in theirs if w not in ours)
+    if a[:1] != b[:1] or re.findall(r"\d+", a) != re.findall(r"\d+", b) or len(a + b) < 6:
+        return False
+    return sorted(a) == sorted(b) or SequenceMatcher(None, a, b).ratio() >= 0.75
+
+
+def _check_spelling(
+    lacking: Sequence[str], labels: Collection[str], what: str, job_of: dict[str, str]
+) -> None:
+    for name in lacking[:200]:
+        for near in (label for label in labels if _is_slip(name, label)):
+            raise InputError(
+                f"It has {near!r}, but not the {what} {name!r}{f' of job {job_of[name]}' * (what == 'family')}. "
+                f"If they are the same, correct the spelling. If not, add {name!r} to the table, with 0 for no time."
+            )
+
+
 def _note_slips(labels: Counter[str], names: dict[str, str], reading: Reading) -> None:
-    known = list(map(plain, names))
-    for label in [label for label, count in labels.items() if count == 1 and label not in names][:50]:
-        for near in get_close_matches(plain(label), known, 1, 0.8):
-            if re.findall(r"\d+", near) == re.findall(r"\d+", plain(label)):
+    for label in [label for label in labels if label not in names][:200]:
+        listed = re.split(r" ?[/,;&+] ?| or | and ", plain(label))
+        for near in names:
+            if plain(near) in listed or (labels[label] == 1 and _is_slip(label, near)):
                 reading.notes.append(f"Left out the pair with {label!r}. If that means {near!r}, correct it.")
 
 
@@ -278,17 +323,24 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
     labels = Counter(label for pair in pairs for label in pair)
     what, of_jobs, names = _matched(labels, shop)
     number = {name: g for g, name in enumerate(dict.fromkeys(of_jobs))}
+    lacking = sorted(number.keys() - names.values())
+    _check_spelling(lacking, labels, what, dict(zip(of_jobs[::-1], shop.job_names[::-1], strict=True)))
     if tables[0].is_matrix:
         _check_lacking(parts, what, list(number), names)
-    elif lacking := sorted(number.keys() - names.values()):
+    elif lacking:
         reading.notes.append(
             f"It does not list the {what} {some(map(repr, lacking))}. Pairs left out take no time."
         )
-    _note_slips(labels, names, reading)
+    if not tables[0].is_matrix:
+        _note_slips(labels, names, reading)
     table = _table(parts, {label: number[name] for label, name in names.items()}, len(number), shop, reading)
     places = {_machine(part.machine, shop) for part in parts if part.machine}
     machines = some((name for i, name in enumerate(shop.machine_names) if i in places), 12) or "every machine"
-    if tables[0].is_matrix and 0 < len(places) < shop.n_machines:
+    if (
+        len(places) < shop.n_machines
+        and tables[0].is_matrix
+        and any(is_setup(part.machine or "") for part in parts)
+    ):
         reading.notes.append(f"Used the changeovers on {machines} only, as the titles say.")
     unused = some((label for label in labels if label not in names), 12)
     account = f"by {what}, on {machines}" + f", without the unused {unused}" * bool(unused)

@@ -118,7 +118,7 @@ def candidates_among(grids: Sequence[Grid], stem: str, notes: list[str]) -> list
     if not sheets or not any(each.rank for each in found if each.grid.name not in sheets):
         return found
     notes.append(
-        f"Left out, as changeovers: the sheet {some(map(repr, sheets))}. To use it, pass changeover={sheets[0]!r}."
+        f"Left out the sheet {some(map(repr, sheets))}, which holds changeovers. To use them, pass changeover={sheets[0]!r}."
     )
     return [replace(each, rank=0) if each.grid.name in sheets else each for each in found]
 

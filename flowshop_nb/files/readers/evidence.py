@@ -34,6 +34,7 @@ from flowshop_nb.files.readers.cells import (
     text_of,
     times_of,
 )
+from .dates import holds_dates
 from .grids import Block
 from flowshop_nb.files.readers.labels import (
     QUANTITY,
@@ -271,8 +272,9 @@ def _verdict(weighed: _Weighed, what: str, advice: str, block: Block, reading: R
             doubtful.append(f"Read as a {what}: {doubt}.{advice}{offer}")
     reading.left_out += spare
     if spare:
-        labels = [line.label for line, signs in weighed if _weight(signs) >= CLEAR]
-        remedy = advice + offers(labels, reading) if what == "machine" else ""
+        lines = [line for line, signs in weighed if _weight(signs) >= CLEAR]
+        dated = [line.label for line in lines if not line.is_row and holds_dates(block.column(line.index))]
+        remedy = offers([line.label for line in lines], reading, dated) + advice if what == "machine" else ""
         reading.notes.append(f"Left out, as not {what}s: {some(spare, 20)}.{remedy}")
     reading.notes += doubtful[:20]
     return [line for line, signs in weighed if _weight(signs) < CLEAR]

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .cells import NUMBER, TEXT, Cell, text_of
+from .cells import NUMBER, TEXT, Cell, folded, text_of
 from .grids import Grid, Row, letters
 from .labels import any_of, is_setup, plain, role, words
 from ...shop.errors import InputError
@@ -91,7 +91,9 @@ def _first_table(rows: Sequence[Row]) -> FromTo | None:
 # %% ../../../nbs/files/readers/22_from_to.ipynb #26d5518f
 def _heads_another(row: Row, table: FromTo, labels: set[str]) -> bool:
     column = table.labels[0]
-    if not table.is_matrix or plain(cell_at(row, column)) in labels:
+    if not table.is_matrix:
+        return NUMBER not in row.kinds and set(_list_columns(row)) == set(table.labels)
+    if plain(cell_at(row, column)) in labels:
         return False
     if NUMBER in row.kinds[column + 1 :]:
         return row.cells[column + 1 :] == table.header.cells[column + 1 :]
@@ -107,10 +109,12 @@ def from_to_tables(grid: Grid) -> list[FromTo]:
         if _heads_another(row, table, labels):
             last = (table.rows or [table.header])[-1].number
             titles = [remark for remark in table.remarks if remark.number > last]
+            if not table.is_matrix and row.cells == table.header.cells and not titles:
+                continue  # as after a page break
             table.remarks = [remark for remark in table.remarks if remark.number < last]
-            tables.append(table := FromTo(row, table.labels, titles))
-        elif not table.is_matrix and row.cells == table.header.cells:
-            continue  # as after a page break
+            tables.append(
+                table := FromTo(row, table.labels if table.is_matrix else _list_columns(row), titles)
+            )
         elif plain(cell_at(row, column)) not in labels and _is_remark(row, table):
             table.remarks.append(row)
         else:
@@ -145,15 +149,32 @@ def headings_of(table: FromTo) -> dict[int, str]:
             raise InputError(f"Cell {address(row, strays[0])} holds a number, but its column has no heading.")
     return {k: heading for k, heading in headings.items() if k not in table.labels}
 
+# %% ../../../nbs/files/readers/22_from_to.ipynb #df7bd130
+_SIGNS = re.compile(
+    rf"\b(?!a\b)(?:(?P<earlier>{_FROM})|(?P<later>{_TO}))\b"
+    r"|(?P<down>[↓⇩⬇▼]|\b(?:rows?|down)\b)|(?P<across>[→⇨➡►▶]|\b(?:columns?|across)\b)"
+)
+
 
 def is_turned(table: FromTo) -> bool:
     """Whether a matrix says that its columns are the earlier families."""
-    corner = re.split(r"[\\/]", text_of(cell_at(table.header, table.labels[0])))
-    above = [cell for row in table.titles[-1:] for cell in row.cells[table.labels[0] + 1 :]]
-    return (
-        _says(_TO, corner[0])
-        and not _says(_FROM, corner[0])
-        and any(_says(_FROM, cell) for cell in corner[1:] + above)
+    first = table.labels[0]
+    corner = text_of(cell_at(table.header, first))
+    for text in [corner, *(row.text() for row in table.titles + table.remarks)]:
+        signs = [found.lastgroup for found in _SIGNS.finditer(folded(text[:200]))]
+        for axes, turned in ((("down", "across"), False), (("across", "down"), True)):
+            if all(
+                {*pair} in ({*signs[:2]}, {*signs[2:]})
+                for pair in zip(("earlier", "later"), axes, strict=True)
+            ):
+                return turned
+    left, *right = re.split(r"[\\/-]", corner)
+    beside = [left, *(cell for row in table.rows for cell in row.cells[:first])]
+    above = [*right, *(cell for row in table.titles[-1:] for cell in row.cells[first + 1 :])]
+    if not any(beside):
+        return bool(re.fullmatch(_FROM, "".join(words(" ".join(map(text_of, above))))))
+    return any(_says(_TO, cell) and not _says(_FROM, cell) for cell in beside) and any(
+        _says(_FROM, cell) for cell in above
     )
 
 

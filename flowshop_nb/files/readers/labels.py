@@ -331,13 +331,18 @@ def lists_sizes(label: Cell, cells: Sequence[Cell]) -> bool:
     )
 
 
-def offers(labels: Sequence[str], reading: Reading) -> str:
-    """Sentences that name the arguments which would use these columns."""
+def offers(labels: Sequence[str], reading: Reading, dated: Sequence[str] = ()) -> str:
+    """Sentences that name the arguments which would use these columns. Those in `dated` hold dates."""
     first = {argument_for(label): label for label in reversed(labels)}
+    free = [argument for argument in ("due", "release") if argument not in reading.headings]
+    unknown = [label for label in dated if label and free and argument_for(label) not in ("due", "release")]
     return "".join(
         f" To use {first[argument]} as {what}, pass {argument}={first[argument]!r}."
         for argument, (what, _) in JOB_FACTS.items()
-        if argument in first and argument not in reading.headings
+        if argument in first and argument not in reading.headings and first[argument] not in unknown
+    ) + "".join(
+        f" To use the dates in {label}, pass {' or '.join(f'{argument}={label!r}' for argument in free)}."
+        for label in unknown[:3]
     )
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #eb16ecfe

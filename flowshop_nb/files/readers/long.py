@@ -20,6 +20,7 @@ import numpy as np
 
 from .cells import DATE, NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
 from .counts import multiplied, tidied
+from .dates import holds_dates
 from .evidence import note_quantity
 from .grids import Block, Column, Row, Times, check_limit
 from .job_columns import is_blank, named_columns, values_of
@@ -434,7 +435,12 @@ def _without_extras(block: Block, fields: Fields, named: Sequence[int], reading:
     spare += [f"row {row.number} (a total)" for row, goes in zip(block.rows, is_spare, strict=True) if goes]
     if spare:
         headings = [heading for k, heading in enumerate(block.header) if k not in used]
-        reading.notes.append(f"Left out: {some(spare, 20)}.{offers(headings, reading)}")
+        dated = [
+            h
+            for k, h in enumerate(block.header)
+            if block.column_name(k) in spare and holds_dates(block.column(k))
+        ]
+        reading.notes.append(f"Left out: {some(spare, 20)}.{offers(headings, reading, dated)}")
         reading.left_out += spare
         note_quantity(headings, reading)
     if all(is_spare):

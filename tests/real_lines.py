@@ -73,7 +73,7 @@ class Case:
 
     def starts(self, order):
         """[machine][job], found by raising starts until no constraint is broken."""
-        s = [list(self.release), *([0] * len(order) for _ in self.p[1:])]
+        s = [list(self.release), *([0] * len(self.release) for _ in self.p[1:])]
         arcs, changed = list(self.constraints(list(order))), True
         while changed:
             changed = False

@@ -35,7 +35,7 @@ PLAIN_TYPES = {
     r"numpy\.ndarray\[.*?dtype\[.*?\]\]": "ndarray",
     r"\b(?:flowshop_nb|matplotlib|numpy|datetime|collections|concurrent|typing|os|pd)\.(?:\w+\.)*|'": "",
     r"\bMixedRule\b": "Hybrid | MixedNoIdle",
-    r"\bMoment\b": "tuple",
+    r"\bMoment( \| ValueMoment)?\b": "tuple",
     r"\bExplorer\b": "ipywidgets.VBox",
 }
 

@@ -180,6 +180,8 @@ class Schedule(ShownAsTable):
     def plot(self, ax: "Axes | None" = None, critical: bool = False, *, start: Start | None = None) -> "Axes":
         """Draw a Gantt chart, and return the axes.
 
+        It shows changeovers and late jobs where the shop has them, and colours the jobs by family if it can.
+
         Parameters
         ----------
         ax

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..shop.times import Array
 from .assignment import FAR
-from .compiling import kernel
+from .compiling import lean_kernel
 from .tasks import Task
 
 # %% ../../nbs/solvers/30_appending.ipynb #4a9e78f7
@@ -63,12 +63,12 @@ def empty_rows(tables: Tables, count: int) -> Array:
     return rows
 
 # %% ../../nbs/solvers/30_appending.ipynb #4485d34e
-@kernel
+@lean_kernel
 def charge(objective: int, late_by: int) -> int:
     return int(late_by > 0) if objective == COUNT else max(0, late_by)
 
 
-@kernel
+@lean_kernel
 def append(tables: Tables, job: int, rows: Array, k: int) -> None:
     """Write row k + 1, for `job` behind the order of rows 0 to k."""
     jobs, machines, change = tables.jobs, tables.machines, tables.change
@@ -95,14 +95,14 @@ def append(tables: Tables, job: int, rows: Array, k: int) -> None:
     rows[k + 1, PUSH] = rows[k, PUSH] + push
 
 # %% ../../nbs/solvers/30_appending.ipynb #7c25cbba
-@kernel
+@lean_kernel
 def cost_of(tables: Tables, value: int, makespan: int) -> int:
     if tables.objective == MAKESPAN:
         return makespan
     return value * tables.span + (makespan // max(1, tables.grain) if tables.span > 1 else 0)
 
 
-@kernel
+@lean_kernel
 def settle(tables: Tables, rows: Array, count: int) -> int:
     """The cost of the order of rows 1 to `count`."""
     jobs, m = tables.jobs, len(tables.machines)

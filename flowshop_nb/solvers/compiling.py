@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['F', 'PATIENCE', 'LOADING', 'PROCESS_PATIENCE', 'BUDGET', 'NOTICE', 'OutOfTimeError', 'Budget', 'Kernel', 'kernel',
-           'load_kernels_at_once', 'in_python']
+           'lean_kernel', 'load_kernels_at_once', 'in_python']
 
 # %% ../../nbs/solvers/27_compiling.ipynb #2c5f42fa
 import math
@@ -61,13 +61,13 @@ BUDGET: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 # %% ../../nbs/solvers/27_compiling.ipynb #74c42cdd
 class Kernel:
-    def __init__(self, function: Any, signature: str | None) -> None:
+    def __init__(self, function: Any, signature: str | None, allocates: bool = True) -> None:
         update_wrapper(self, function)
-        self.py_func, self.signature, self.loaded = function, signature, False
+        self.py_func, self.signature, self.allocates, self.loaded = function, signature, allocates, False
 
     @cached_property
     def compiled(self) -> Any:
-        return _dispatcher(self.py_func, self.signature)
+        return _dispatcher(self.py_func, self.signature, self.allocates)
 
     def __call__(self, *args: Any) -> Any:
         if not self.loaded and (budget := BUDGET.get()):
@@ -81,6 +81,11 @@ class Kernel:
 
 def kernel(function: F, signature: str | None = None) -> F:
     return cast(F, Kernel(function, signature))
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that makes no array. Numba then counts no references, which can take longer than a short kernel."""
+    return cast(F, Kernel(function, None, allocates=False))
 
 
 def load_kernels_at_once() -> None:
@@ -139,13 +144,13 @@ def in_python(a_kernel: Any) -> Any:
     return _twin(a_kernel.py_func, in_python)
 
 
-def _dispatcher(function: Any, signature: str | None) -> Any:
+def _dispatcher(function: Any, signature: str | None, allocates: bool) -> Any:
     from numba import njit
 
     _listen()
     twin = _twin(function, lambda callee: callee.compiled)
     # These flags let a float max be one instruction. Sums of whole ticks are exact in any order.
-    dispatcher: Any = njit(nogil=True, fastmath={"nnan", "nsz", "reassoc"})(twin)
+    dispatcher: Any = njit(nogil=True, fastmath={"nnan", "nsz", "reassoc"}, _nrt=allocates)(twin)
     if dispatcher is twin:  # NUMBA_DISABLE_JIT is set
         return twin
     if function.__module__ != "__main__":  # a notebook cell has no file to cache beside

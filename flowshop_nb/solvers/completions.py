@@ -58,7 +58,9 @@ def fill_completions(into: Array, sets: Sets, weights: Array, table: Array, star
 STEP = 10_000_000  # arcs looked at between pauses
 
 
-def completions(search: Search, D: Array, sets: Sets, weights: Sequence[int] = ()) -> Generator[None, None, Array]:
+def completions(
+    search: Search, D: Array, sets: Sets, weights: Sequence[int] = ()
+) -> Generator[None, None, Array]:
     """Return f, with a row for each set. `D` has a row for each kind, and a last one for the empty job."""
     kinds, into = len(sets.counts), np.ascontiguousarray(D.T)
     table = np.empty((np.prod(sets.counts + 1), kinds), np.int64)

@@ -28,7 +28,7 @@ from flowshop_nb.solvers.appending import (
     tables_of,
 )
 from .assignment import FAR
-from .compiling import in_python, kernel
+from .compiling import in_python, lean_kernel
 from .tasks import Task
 
 # %% ../../nbs/solvers/33_line_bounds.ipynb #6c1d1391
@@ -65,7 +65,7 @@ def _shortest_changeovers(changeovers: Changeovers) -> tuple[Array, Array]:
 OWN, BEGINS, SEEN = range(3)  # rows of the scratch table
 
 
-@kernel
+@lean_kernel
 def each_alone(tables: Tables, ranks: Ranks, row: Array, left: Array, scratch: Array) -> tuple[int, int]:
     """The least value and makespan if each job that is `left` came next. Fills OWN and BEGINS."""
     jobs, m, value, makespan = tables.jobs, len(ranks.time), 0, row[END]
@@ -84,7 +84,7 @@ def each_alone(tables: Tables, ranks: Ranks, row: Array, left: Array, scratch: A
     return value, makespan
 
 
-@kernel
+@lean_kernel
 def machine_makespan(tables: Tables, ranks: Ranks, i: int, row: Array, left: Array, scratch: Array) -> int:
     end, tail, dearest = scratch[BEGINS, i], FAR, 0
     for j in range(len(left)):
@@ -101,7 +101,7 @@ def machine_makespan(tables: Tables, ranks: Ranks, i: int, row: Array, left: Arr
     return int(end + tail - dearest)  # the first entry may be made while the machine waits
 
 # %% ../../nbs/solvers/33_line_bounds.ipynb #008e8d3a
-@kernel
+@lean_kernel
 def weighted_ends(tables: Tables, ranks: Ranks, i: int, left: Array, scratch: Array) -> int:
     end, value = scratch[BEGINS, i], 0
     for j in ranks.by_ratio[i]:
@@ -111,7 +111,7 @@ def weighted_ends(tables: Tables, ranks: Ranks, i: int, left: Array, scratch: Ar
     return int(value)
 
 
-@kernel
+@lean_kernel
 def matched_dates(tables: Tables, ranks: Ranks, i: int, left: Array, scratch: Array) -> int:
     """How much the matching adds to the jobs' own charges."""
     end, rank, late, total, lightest = scratch[BEGINS, i], 0, 0, 0, FAR
@@ -129,7 +129,7 @@ def matched_dates(tables: Tables, ranks: Ranks, i: int, left: Array, scratch: Ar
     return int(lightest * max(0, late - total))
 
 
-@kernel
+@lean_kernel
 def rest_bounds(tables: Tables, ranks: Ranks, row: Array, left: Array, scratch: Array) -> tuple[int, int]:
     """What the jobs that are left add to the value at least, and the least makespan. Some job must be left."""
     own, makespan = each_alone(tables, ranks, row, left, scratch)

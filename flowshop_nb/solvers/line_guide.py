@@ -11,7 +11,7 @@ import numpy as np
 from ..shop.times import Array
 from .appending import END, VALUE, Tables, append, empty_rows, tables_of
 from .beam import HOPELESS
-from .compiling import kernel
+from .compiling import lean_kernel
 from .search import Search, kinds_of
 from .tasks import Task
 
@@ -32,7 +32,7 @@ def rates_and_curves(task: Task, order: Array, jobs: Array) -> tuple[Array, Arra
     )
 
 # %% ../../nbs/solvers/32_line_guide.ipynb #26138ed8
-@kernel
+@lean_kernel
 def score_line(
     tables: Tables, jobs: Array, prices: Array, debts: Array, states: Array, left: Array, scores: Array
 ) -> None:
@@ -53,7 +53,7 @@ def score_line(
                 scores[node, kind] = score - zero
 
 
-@kernel
+@lean_kernel
 def advance_line(tables: Tables, states: Array, jobs: Array) -> None:
     k = states.shape[1] - 2
     for node in range(len(states)):

@@ -24,7 +24,7 @@ from flowshop_nb.solvers.appending import (
     settle,
     tables_of,
 )
-from .compiling import kernel
+from .compiling import kernel, lean_kernel
 from .insertion import Pricer
 from .tasks import Task
 
@@ -32,7 +32,7 @@ from .tasks import Task
 NEVER = 2**62 - 1  # more than any cost
 
 
-@kernel
+@lean_kernel
 def try_place(
     tables: Tables,
     jobs: Array,
@@ -69,7 +69,7 @@ def try_place(
 MOST_WORK = 10_000_000  # operations in one call
 
 
-@kernel
+@lean_kernel
 def price_places(tables: Tables, jobs: Array, job: int, old: Array, new: Array, costs: Array) -> None:
     """The least of the `costs` is exact. The others are above it."""
     n, first, steps = len(jobs), len(jobs), MOST_WORK // (len(tables.machines) + 8)

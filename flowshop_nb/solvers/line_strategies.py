@@ -9,7 +9,7 @@ __all__ = ['PATIENCE', 'first_orders', 'first_answer', 'task_strategy', 'any_lin
 # %% ../../nbs/solvers/35_line_strategies.ipynb #dbb91dde
 from collections.abc import Iterator
 from copy import copy
-from itertools import takewhile
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..shop.rules import demands
 from ..shop.times import Array
 from .quick_bounds import task_bound
 from .search import Search, Steps
-from .strategies import FEW_JOBS, in_turns, no_wait, once_grown, strategy
+from .strategies import FEW_JOBS, full_steps, in_turns, no_wait, once_grown, strategy
 from .tasks import Task, traits
 from ..theory.reductions import MOST_JOBS
 
@@ -49,10 +49,9 @@ def task_strategy(search: Search, task: Task) -> Steps:
     line = task.line
     if task.is_plain:
         return strategy(search, task.nearest[0])
-    rigid = all(most == 0 for _, most, _ in line.links)
     if (
         task.objective == "makespan"
-        and rigid
+        and task.is_rigid
         and not line.release.any()
         and FEW_JOBS < len(task.due) <= MOST_JOBS
     ):
@@ -68,10 +67,13 @@ def any_line(search: Search, task: Task) -> Steps:
     if n <= 10:
         yield from in_turns((tree, 30), (once_grown(search, good_orders(search, task)), n > FEW_JOBS))
         return
-    steps = in_turns((good_orders(search, task), 4), (tree, 24 if n <= 21 else 1))
+    orders, likely = good_orders(search, task), n <= 15 or (n <= 21 and task.is_rigid)
+    early = full_steps(search, in_turns((tree, 12 if likely else 1), (orders, 4)), 300)
+    steps = chain(early, in_turns((tree, 24 if n <= 21 else 1), (orders, 4)))
     yield from takewhile(lambda _: not value_is_proven(search, task), steps)
     yield from while_it_pays(
-        search, in_turns((shorter_makespan(search, task), 4), (good_orders(search, task), 4), (tree, 8))
+        search,
+        in_turns((shorter_makespan(search, task), 8), (good_orders(search, task), 4), (tree, 12 * (n <= 21))),
     )
 
 
@@ -95,11 +97,11 @@ def good_orders(search: Search, task: Task) -> Steps:
     shares = [(iterated_greedy(search, pricer, temperature), 1)]
     if 10 < n <= 2000:
         guides: list[Guide] = [LineGuide(search, task) for _ in range(search.workers)]
-        shares.insert(0, (beam_search(search, pricer, guides, 10), 1 if n <= 21 else 3))
+        shares.insert(0, (beam_search(search, pricer, guides, 10), 1 if n <= 150 else 2))
     yield from in_turns(*shares)
 
 # %% ../../nbs/solvers/35_line_strategies.ipynb #67c19bdd
-PATIENCE = 400  # steps
+PATIENCE = 600  # steps
 
 
 def shorter_makespan(search: Search, task: Task) -> Steps:
@@ -118,9 +120,9 @@ def shorter_makespan(search: Search, task: Task) -> Steps:
 
 
 def while_it_pays(search: Search, steps: Steps) -> Steps:
-    idle, state = 0.0, (search.value, search.bound)
+    idle, cost = 0.0, search.value
     for _ in steps:
-        idle = idle + search.share if state == (state := (search.value, search.bound)) else 0
+        idle, cost = idle + search.share if search.value == cost else 0, search.value
         yield
         if idle >= PATIENCE:
             return

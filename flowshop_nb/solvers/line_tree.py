@@ -31,7 +31,7 @@ from flowshop_nb.solvers.appending import (
     tables_of,
 )
 from .assignment import copy_delays, delays_in_steps
-from .compiling import kernel
+from .compiling import lean_kernel
 from .completions import Sets, completions, number_of_sets
 from .line_bounds import Ranks, ranks_of, rest_bounds, scratch_for
 from .search import Search, Steps, kinds_of
@@ -42,7 +42,7 @@ WAYS = 8  # rows kept under one hash
 KEY, KEPT_VALUE = -2, -1
 
 
-@kernel
+@lean_kernel
 def dominated(tables: Tables, seen: Array, key: int, row: Array, weight_left: int, turn: int) -> bool:
     """Whether a row in `seen` dominates this one. If none does, it is added."""
     m, bucket = len(tables.machines), key % max(1, len(seen))
@@ -70,8 +70,11 @@ MOST_ENTRIES = 50_000_000
 def no_wait_completions(search: Search, task: Task) -> Generator[None, None, Array]:
     """[set, last kind]: the least sum of weighted end times, or makespan, from the last job's end on."""
     (_, jobs, counts), p = kinds_of(search.traits), search.p
-    rigid = len(p) > 1 and all(most == 0 for _, most, _ in task.line.links)
-    if not rigid or task.objective == "late-jobs" or number_of_sets(search.traits) * len(jobs) > MOST_ENTRIES:
+    if (
+        not task.is_rigid
+        or task.objective == "late-jobs"
+        or number_of_sets(search.traits) * len(jobs) > MOST_ENTRIES
+    ):
         return np.zeros((0, 0), np.int64)
     D = yield from delays_in_steps(p, task.line.changeovers)
     np.fill_diagonal(D, copy_delays(search, D))
@@ -100,7 +103,7 @@ NEXT, SET, WEIGHT_LEFT, DUE_LEFT = range(
 )  # the next turn; and what is left: the set, its weight and weighted dates
 
 
-@kernel
+@lean_kernel
 def hopeless(tables: Tables, ranks: Ranks, tree: Tree, job: int, level: int, limit: int, turn: int) -> int:
     """0 if the beginning of `level` jobs, ending with `job`, may still beat `limit`."""
     row, state, left = tree.rows[level], tree.levels[level], len(tree.left) - level
@@ -123,7 +126,7 @@ def hopeless(tables: Tables, ranks: Ranks, tree: Tree, job: int, level: int, lim
     return int(cost_of(tables, so_far // max(1, tables.span) + value, makespan) >= limit)
 
 # %% ../../nbs/solvers/34_line_tree.ipynb #545d24bc
-@kernel
+@lean_kernel
 def explore_line(
     tables: Tables, ranks: Ranks, tree: Tree, level: int, limit: int, work: int
 ) -> tuple[int, int]:

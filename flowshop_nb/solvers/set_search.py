@@ -166,9 +166,7 @@ def sweep(search: Search, tables: Tables, rows: Array, limit: int) -> Generator[
                 yield
                 work = max(1, search.work(STEP))
                 effort += work
-            end, work = extend(
-                tables, rows, cursors, start, end, room, min(limit, search.value), int(work)
-            )
+            end, work = extend(tables, rows, cursors, start, end, room, min(limit, search.value), int(work))
         work -= 2000  # about the cost of this loop
         if cursors.min() == start:
             stack.pop()

@@ -160,7 +160,8 @@ def _quality(best: Solution) -> str:
 def _summary(best: Solution) -> tuple[str, str]:
     plan = best.schedule
     unit, name = plan.shop.unit, best.objective
-    headline = f"{plan.rule} {name} {show_value(name, best.value, unit)} ({_quality(best)})"
+    weighted = "weighted " if name != "makespan" and plan.shop.weight is not None else ""
+    headline = f"{plan.rule} {weighted}{name} {show_value(name, best.value, unit)} ({_quality(best)})"
     if name != "makespan":
         headline += f", makespan {show_time(best.makespan, unit)}"
     if plan.shop.due is not None:

@@ -81,6 +81,11 @@ class Task:
         """Whether it is the paper's own problem: the makespan under one of its rules."""
         return self.objective == "makespan" and self.nearest[1]
 
+    @property
+    def is_rigid(self) -> bool:
+        """Whether no job can wait, so that its start fixes all its operations."""
+        return all(most == 0 for _, most, _ in self.line.links)
+
     def ends(self, order: Array | list[int]) -> Array:
         """[position]: when each job of an order ends."""
         (rule, same), p = self.nearest, self.line.p

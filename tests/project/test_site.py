@@ -56,7 +56,7 @@ def test_every_entry_has_an_example_with_output(entries):
             assert re.search(rf"\.{name.split('.')[-1]}\b", example.source), name
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "RULES"])
+@pytest.mark.parametrize("name", [name for name in NAMES if not name.isupper()])
 def test_docstrings_give_arguments_and_errors(name):
     value = NAMES[name]
     opening, sections = reference.sections(value)
@@ -92,7 +92,7 @@ def test_the_completed_page_holds_every_word_of_every_docstring(tmp_path):
     )
     assert set(re.findall(r"\]\(#([\w-]+)\)", page)) <= set(re.findall(r"\{#([\w-]+)", page))
     for cell in cells(tmp_path / reference.PAGE):
-        if (heading := reference.HEADING.match(cell.source)) and heading[1] != "RULES":
+        if (heading := reference.HEADING.match(cell.source)) and not heading[1].isupper():
             words = Counter(re.findall(r"\w+", NAMES[heading[1]].__doc__.replace("Parameters", "Arguments")))
             assert words <= Counter(re.findall(r"\w+", cell.source)), heading[1]
 

@@ -171,7 +171,7 @@ def test_bad_data_name_the_cell(data, cause):
         (lambda: fs.Wait(-1), "least time of a Wait is negative"),
         (lambda: fs.Wait(0, math.nan), "most time of a Wait is missing"),
         (lambda: fs.Buffer(1.5), "places of a Buffer must be a whole number"),
-        (lambda: fs.schedule(fs.taillard(1), fs.Wait(1)), "Unknown rule Wait"),
+        (lambda: fs.schedule(fs.taillard(1), fs.Wait(1)), "is a link, and not a rule"),
         (lambda: fs.schedule(fs.taillard(1), "classic").value("cost"), "Unknown objective 'cost'"),
         (lambda: fs.schedule(fs.taillard(1), "classic").value("Late_Jobs"), "late-jobs needs due dates"),
     ],

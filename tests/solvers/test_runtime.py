@@ -96,6 +96,14 @@ def test_a_damaged_cache_is_started_afresh(damage, tmp_path):
     assert index.read_bytes() != damage
 
 
+def test_a_cached_kernel_follows_a_callee_in_another_module(tmp_path):
+    head = "from flowshop_nb.solvers.compiling import kernel\n"
+    (tmp_path / "outer.py").write_text(f"{head}from inner import g\n@kernel\ndef f():\n    return g()\n")
+    for answer in ("1", "22"):
+        (tmp_path / "inner.py").write_text(f"{head}@kernel\ndef g():\n    return {answer}\n")
+        assert in_new_process("import outer; print(outer.f())", tmp_path) == answer
+
+
 def test_a_failed_cache_write_is_harmless(monkeypatch):
     tried = []
 

@@ -17,7 +17,8 @@ from ..paper import gilmore_gomory_order, johnson_order, makespan_without_waitin
 from ..shop.instances import Instance, checked_shop
 from ..shop.rules import Rule, checked_rule, demands
 from ..shop.times import Array, Time
-from .tasks import Task, Units
+from .tasks import Task
+from .units import Units
 
 # %% ../../nbs/solvers/03_quick_bounds.ipynb #0ff9a219
 def _margin(p: Array, h: int, i: int) -> int:

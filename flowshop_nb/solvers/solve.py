@@ -27,7 +27,7 @@ from .line_strategies import first_answer, task_strategy, value_is_proven
 from .many_orders import neh_is_quick, neh_order
 from .solutions import Moment, Solution, ValueMoment
 from .supervising import Bar, Run, someone_is_watching, supervise
-from .tasks import Units
+from .units import Units
 from ..theory.reductions import check_map_size
 
 # %% ../../nbs/solvers/01_solve.ipynb #26c2f981

@@ -13,7 +13,8 @@ from flowshop_nb.solvers.branch_and_cut import branch_and_cut
 from flowshop_nb.solvers.line_insertion import line_pricer
 from flowshop_nb.solvers.line_strategies import first_answer
 from flowshop_nb.solvers.search import finish, kinds_of, without_pause
-from flowshop_nb.solvers.tasks import Units, traits
+from flowshop_nb.solvers.tasks import traits
+from flowshop_nb.solvers.units import Units
 from real_lines import OBJECTIVES, STYLES, cases_with_orders, random_case
 
 

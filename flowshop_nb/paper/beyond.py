@@ -37,7 +37,7 @@ def line_arcs(
     (m, n), has_changeovers = c.shape, c.any()
     C, A, B, R = m, 2 * m, 3 * m, 4 * m  # the rows at which c, a, b and r begin
     arcs: list[Arc] = []
-    if release.any():
+    if release.any():  # then the source is time 0
         released = [j for j in range(n) if j == 0 or release[j] > 0]
         arcs += [(("zero", 0, 0), ("start", 0, j), (+1, R, j)) for j in released]
     for j, i in product(range(n), range(m)):
@@ -45,9 +45,9 @@ def line_arcs(
         start, end = ("start", i, j), ("end", i, j)
         next_machine, next_job = ("start", i + 1, j), ("start", i, j + 1)
         if link in (LINKS["no-wait"], LINKS["blocking"]):
-            end = next_machine
+            end = next_machine  # the job stays until it moves on
         elif machines[i] != "classic" and j + 1 < n and not has_changeovers:
-            end = next_job
+            end = next_job  # the job stays until the next one starts
         no_idle = machines[i] == "no-idle" and j + 1 < n
 
         arcs.append((start, end, (+1, i, j)))  # the work
@@ -80,7 +80,9 @@ def starts_by_job(
         free[-1] = s[-1] + times[-1]
         for i, (_, most, places) in reversed(list(enumerate(links))):  # and up again
             s[i] = max(s[i], s[i + 1] - most - times[i])
-            free[i] = max(s[i] + times[i], starts[int(j - places)][i + 1] if j >= places else 0)
+            free[i] = s[i] + times[i]
+            if j >= places:  # the job stays until there is room in the buffer
+                free[i] = max(free[i], starts[j - int(places)][i + 1])
     return np.array(starts).T + np.zeros_like(p)  # floats, if p or any other time has them
 
 # %% ../../nbs/paper/12_beyond.ipynb #9ab2621b
@@ -107,12 +109,14 @@ def line_delays(p: np.ndarray, changeover: np.ndarray, moves: Sequence[float]) -
     p, c = with_dummy_job(p), np.pad(changeover, [(0, 0), (1, 0), (1, 0)])
     leaves = p.cumsum(axis=0)
     arrives = leaves - p
-    D = (leaves[:, :, None] + c - arrives[:, None, :]).max(axis=0)
-    return np.column_stack([D[:, 0] + sum(moves), D[:, 1:]])
+    D = (leaves[:, :, None] + c - arrives[:, None, :]).max(axis=0)  # (1), with the axes i, j, k
+    return np.column_stack([D[:, 0] + sum(moves), D[:, 1:]])  # column 0 is the step back
 
 # %% ../../nbs/paper/12_beyond.ipynb #a948a940
 def charges(objective: str, ends: np.ndarray, release: np.ndarray, due: np.ndarray) -> np.ndarray:
     """What each job adds to "flow-time", "tardiness" or "late-jobs", before it is weighted."""
     if objective == "flow-time":
         return ends - release
-    return np.maximum(ends - due, 0) if objective == "tardiness" else (ends > due) * 1
+    if objective == "tardiness":
+        return np.maximum(ends - due, 0)
+    return (ends > due) * 1

@@ -15,7 +15,7 @@ import numpy as np
 
 from .display import counted
 from .errors import InputError, some
-from .times import Array, checked_numbers, is_list
+from .times import Array, checked_numbers, is_list, one_for_each
 
 # %% ../../nbs/shop/11_changeovers.ipynb #329d0fc5
 @dataclass(frozen=True, eq=False)
@@ -127,21 +127,21 @@ def _checked_pair(key: object, jobs: Sequence[str], families: set[str]) -> tuple
 
 
 def _checked_value(pair: tuple[str, str], value: Any, machines: Sequence[str]) -> Array:
-    name, times = "The changeover from {} to {}".format(*pair), list(value) if is_list(value) else [value]
-    if is_list(value) and len(times) != len(machines):
-        raise InputError(
-            f"{name} has {counted(len(times), 'time')}. "
-            f"Give one time, or one for each of the {counted(len(machines), 'machine')}."
-        )
-    cells = np.fromiter(times, object)
-    return _checked_cells(cells, lambda i: f"{name} on machine {machines[i]}" if is_list(value) else name)
+    name, each = "The changeover from {} to {}".format(*pair), is_list(value) or isinstance(value, Mapping)
+    cells = np.fromiter(one_for_each(name, value, machines, 0, "machine") if each else [value], object)
+    return _checked_cells(cells, lambda i: f"{name} on machine {machines[i]}" if each else name)
 
 # %% ../../nbs/shop/11_changeovers.ipynb #2f46a3ac
 def checked_changeovers(
     given: Any, jobs: Sequence[str], machines: Sequence[str], family: Sequence[str] | None
 ) -> Changeovers:
-    if hasattr(given, "columns") and list(given.columns) != list(range(len(given.columns))):
-        given = _pairs_of_frame(given)
+    if isinstance(given, list | tuple):  # it may hold a frame for each machine
+        parts = [_by_labels(part, jobs, family) for part in given]
+        given = [
+            _from_pairs(part, jobs, [], family).between_jobs(1)[0] if isinstance(part, Mapping) else part
+            for part in parts
+        ]
+    given = _by_labels(given, jobs, family)
     if isinstance(given, Changeovers):
         found = _checked_groups(given, len(jobs), len(machines))
     elif isinstance(given, Mapping):
@@ -156,13 +156,22 @@ def checked_changeovers(
 # %% ../../nbs/shop/11_changeovers.ipynb #523d862b
 #| code-fold: true
 #| code-summary: "Frames, and groups that were saved"
-def _pairs_of_frame(frame: Any) -> dict[tuple[object, object], object]:
-    if len(set(frame.index)) < len(frame.index) or len(set(frame.columns)) < len(frame.columns):
+def _by_labels(frame: Any, jobs: Sequence[str], family: Sequence[str] | None) -> Any:
+    """A frame with labels as pairs, and anything else as it is. Labels on one side serve for both."""
+    if not hasattr(frame, "columns"):
+        return frame
+    rows, columns = list(frame.index), list(frame.columns)
+    labelled = [side for side in (rows, columns) if side != list(range(len(side)))]
+    if not labelled and not any(set(map(str, rows)).issuperset(names) for names in (jobs, family or jobs)):
+        return frame
+    if len(labelled) == 1 and len(rows) == len(columns) and set(rows) != set(columns):
+        rows = columns = labelled[0]
+    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
         raise InputError("The frame of changeovers repeats a label. Give each row and column its own.")
     return {
         (earlier, later): time
-        for earlier, row in zip(frame.index, frame.to_numpy(object), strict=True)
-        for later, time in zip(frame.columns, row, strict=True)
+        for earlier, row in zip(rows, frame.to_numpy(object), strict=True)
+        for later, time in zip(columns, row, strict=True)
         if earlier != later or str(time) not in ("nan", "None", "<NA>")
     }
 

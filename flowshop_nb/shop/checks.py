@@ -76,7 +76,8 @@ def violations(
 ) -> Iterator[str]:
     """A sentence for each broken demand. `start` and `jobs` are indexed by job, like the line."""
     whole = start.dtype.kind == line.p.dtype.kind == "i"
-    tolerance = 0 if whole else 1e-12 * float((start + line.p).max())
+    latest = (start + line.p).max()
+    tolerance = 0 if whole else 1e-12 * (latest - start.min()) + 4 * np.spacing(abs(latest))
     names, machines = [*(jobs[j] for j in order), ""], [*machines, ""]
     for i, (early, late, sentence) in inequalities(line, order, start[:, order]):
         for k in np.flatnonzero(early - late > tolerance).tolist():

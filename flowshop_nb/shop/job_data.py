@@ -7,30 +7,15 @@ __all__ = ['JobData']
 
 # %% ../../nbs/shop/12_job_data.ipynb #59776201
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .changeovers import Changeovers, checked_changeovers
-from .display import counted
-from .errors import InputError, some
-from .times import Array, checked_numbers, is_list
-
-# %% ../../nbs/shop/12_job_data.ipynb #d035f77e
-def _per_job(argument: str, given: Any, jobs: Sequence[str], default: object) -> list[Any]:
-    if isinstance(given, Mapping) or (hasattr(given, "keys") and set(map(str, given.keys())) == set(jobs)):
-        by_name = {str(name): value for name, value in given.items()}
-        if unknown := sorted(by_name.keys() - set(jobs)):
-            raise InputError(f"{argument} names {unknown[0]!r}, which is no job. The jobs are {some(jobs)}.")
-        return [by_name.get(job, default) for job in jobs]
-    if not is_list(given):
-        raise InputError(f"{argument} must be a list with an item for each job, not {given!r}.")
-    values = given.tolist() if isinstance(given, np.ndarray) and given.dtype.kind not in "mM" else list(given)
-    if len(values) != len(jobs):
-        raise InputError(f"{argument} has {counted(len(values), 'item')} for {counted(len(jobs), 'job')}.")
-    return values
+from .errors import InputError
+from .times import Array, checked_numbers, one_for_each
 
 # %% ../../nbs/shop/12_job_data.ipynb #beb85404
 def _numbers(what: str, values: list[Any], jobs: Sequence[str], **wording: Any) -> Array:
@@ -39,16 +24,18 @@ def _numbers(what: str, values: list[Any], jobs: Sequence[str], **wording: Any) 
 
 def _releases(given: Any, jobs: Sequence[str]) -> Array:
     return _numbers(
-        "release", _per_job("release", given, jobs, 0), jobs, blank="use 0 for a job that is ready"
+        "release", one_for_each("release", given, jobs, 0), jobs, blank="use 0 for a job that is ready"
     )
 
 
 def _weights(given: Any, jobs: Sequence[str]) -> Array:
-    return _numbers("weight", _per_job("weight", given, jobs, 1), jobs, blank="1 is usual", kind="Weights")
+    return _numbers(
+        "weight", one_for_each("weight", given, jobs, 1), jobs, blank="1 is usual", kind="Weights"
+    )
 
 
 def _due_dates(given: Any, jobs: Sequence[str]) -> Array:
-    dates = _per_job("due", given, jobs, None)
+    dates = one_for_each("due", given, jobs, None)
     never = [date is None or (isinstance(date, float) and date == math.inf) for date in dates]
     dates = [0 if none else date for date, none in zip(dates, never, strict=True)]
     due = _numbers("due date", dates, jobs, blank="use None for a job that has none", signed=True)
@@ -56,9 +43,9 @@ def _due_dates(given: Any, jobs: Sequence[str]) -> Array:
 
 
 def _families(given: Any, jobs: Sequence[str]) -> tuple[str, ...]:
-    names = _per_job("family", given, jobs, None)
+    names = one_for_each("family", given, jobs, None)
     for job, name in zip(jobs, names, strict=True):
-        if not isinstance(name, str) and str(name) in ("None", "nan", "<NA>"):
+        if not isinstance(name, str) and str(name) in ("None", "nan", "<NA>", "NaT"):
             raise InputError(f"The family of job {job} is missing. Give every job a family.")
     return tuple(map(str, names))
 

@@ -148,7 +148,7 @@ def scratch_for(task: Task) -> Array:
     return np.zeros((3, max(task.line.p.shape)), np.int64)
 
 
-def line_bound(task: Task) -> int:
+def line_bound(task: Task, compiled: bool = False) -> int:
     tables, everything = tables_of(task), np.ones(len(task.due), np.int64)
-    row = empty_rows(tables, 1)[0]
-    return task.cost_of(*in_python(rest_bounds)(tables, ranks_of(task), row, everything, scratch_for(task)))
+    row, bounds = empty_rows(tables, 1)[0], rest_bounds if compiled else in_python(rest_bounds)
+    return task.cost_of(*bounds(tables, ranks_of(task), row, everything, scratch_for(task)))

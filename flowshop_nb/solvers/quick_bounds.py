@@ -86,11 +86,11 @@ def quick_bound(p: Array, rule: Rule) -> int:
     return max(_classic_bound(p), split, *tours)
 
 # %% ../../nbs/solvers/03_quick_bounds.ipynb #40517726
-def task_bound(task: Task) -> int:
+def task_bound(task: Task, with_demands: bool = True) -> int:
     """The same for a task, with its other demands and its objective."""
     makespan = quick_bound(task.line.p, task.nearest[0])
-    if task.is_plain:
-        return makespan
+    if task.is_plain or not with_demands:
+        return task.cost_of(0, makespan)
     from flowshop_nb.solvers.line_bounds import line_bound
 
     cost = line_bound(task)

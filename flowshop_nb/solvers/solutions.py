@@ -154,7 +154,8 @@ def _quality(best: Solution) -> str:
         return "optimal"
     if best.optimal_up_to_rounding:
         return "optimal up to rounding"
-    return f"gap {100 * best.gap:.2g}%, lower bound {show_value(best.objective, best.lower_bound, shop.unit)}"
+    percent = float(f"{100 * best.gap:.2g}")
+    return f"gap {percent:g}%, lower bound {show_value(best.objective, best.lower_bound, shop.unit)}"
 
 
 def _summary(best: Solution) -> tuple[str, str]:

@@ -124,6 +124,29 @@ def test_the_data_count_in_equality_and_stay_read_only(name):
         assert not getattr(twin, name).flags.writeable
 
 
+def test_labels_of_pandas_are_followed_wherever_they_stand():
+    table, names = [[0, 9], [1, 0]], ["J2", "J1"]
+    for data in (
+        {"changeover": [pd.DataFrame(table, names, names)] * 2},
+        {"changeover": pd.DataFrame(table, index=names)},
+        {"changeover": pd.DataFrame(table, columns=names)},
+        {"changeover": pd.DataFrame(table), "family": [1, 0]},
+        {"changeover": pd.DataFrame([[0, 1], [9, 0]])},
+    ):
+        assert fs.Instance(np.ones((2, 2)), **data).changeover.tolist() == [[[0, 1], [9, 0]]] * 2
+    for by_machine in (pd.Series([3, 0], ["M2", "M1"]), {"M2": 3}):
+        shop = fs.Instance(np.ones((2, 2)), changeover={("J1", "J2"): by_machine})
+        assert shop.changeover[:, 0, 1].tolist() == [0, 3]
+    for due in (pd.Series([5, None], index=[7, 3]), pd.Series([5, None], dtype="Int64")):
+        assert fs.Instance(np.ones((2, 2)), due=due).due.tolist() == [5, math.inf]
+
+
+def test_check_is_as_strict_late_as_early():
+    shop = fs.Instance(np.ones((2, 2)), release=[1.8e12] * 2)
+    with pytest.raises(fs.ScheduleError):
+        fs.Schedule(shop, fs.Hybrid([fs.Wait(0.5)]), None, np.full((2, 2), 1.8e12)).check()
+
+
 def test_data_by_name():
     due = pd.Series([3, 1, 2], ["J3", "J1", "J2"])
     shop = fs.Instance.from_jobs(TIMES, due=due, weight={"J2": 5}, release={"J3": 1.5})
@@ -142,6 +165,8 @@ def test_data_by_name():
         ({"due": [1, "Monday", 3]}, "due date of job J2 is 'Monday'"),
         ({"due": np.array([1, 2, 3], "m8[ns]")}, "due date of job J1 is"),
         ({"due": {"J9": 1}}, "due names 'J9', which is no job"),
+        ({"due": pd.Series([5, 6, 7], ["J3", "J1", "j2"])}, "due names 'j2', which is no job"),
+        ({"family": ["a", "b", pd.NaT]}, "family of job J3 is missing"),
         ({"weight": [1, True, 1]}, "weight of job J2 is True"),
         ({"weight": [1, math.inf, 1]}, "weight of job J2 is infinite"),
         ({"family": ["red", None, "red"]}, "family of job J2 is missing"),
@@ -155,7 +180,7 @@ def test_data_by_name():
         ({"changeover": {("red", "white"): 3}}, "'red' is no job of this shop. For families, give family="),
         ({"family": COLOURS, "changeover": {("red", "blue"): 3}}, "'blue' is no family or job"),
         ({"family": COLOURS, "changeover": {("red", "J1"): 3}}, "mixes a family with a job"),
-        ({"changeover": {("J1", "J2"): [1, 2, 3]}}, "from J1 to J2 has 3 times"),
+        ({"changeover": {("J1", "J2"): [1, 2, 3]}}, "from J1 to J2 has 3 items for 2 machines"),
         ({"changeover": {("J1", "J2"): [1, None]}}, "from J1 to J2 on machine M2 is missing"),
     ],
 )

@@ -145,6 +145,38 @@ def test_huge_times_and_endless_weights_neither_overflow_nor_claim_too_much(fact
             assert best.value == pytest.approx(float(least), rel=1e-6)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
+def test_a_huge_weight_leaves_the_small_ones_their_say(objective):
+    for unit, weight in [(1, [1, 1, 10**10]), (1, [math.pi, math.e, 10**9]), (10**12 + 1, [1, 1, 10**7])]:
+        shop = fs.Instance([[5 * unit, unit, unit + 2]], weight=weight, due=[6 * unit, unit, 100 * unit])
+        assert fs.solve(shop, "classic", objective=objective).order == [1, 0, 2]
+
+
+def test_bounds_allow_for_what_a_changeover_can_hide():
+    first_family_is_free = fs.Instance([[1] * 4], family=[*"aabb"], changeover={(*"ab",): 9, (*"ba",): 9})
+    assert fs.lower_bound(first_family_is_free, "classic") == 13
+    p = [[5, 1], [3, 1], [3, 5]]
+    fills_a_gap = fs.Instance(p, family=["a", "a"], changeover={("a", "a"): [0, 3, 0]})
+    assert fs.lower_bound(fills_a_gap, "no-idle") <= fs.makespan(fills_a_gap, "no-idle", [1, 0]) == 12
+    assert fs.lower_bound(fs.Instance(p), "no-idle") == 14
+
+
+def test_a_release_that_does_not_bind_keeps_the_proof():
+    shop = fs.taillard(61)
+    for rule in ("no-wait", "classic"):
+        plain = fs.solve(shop, rule, None)
+        late = fs.Instance(shop.p, release={shop.job_names[plain.order[-1]]: 1})
+        best = fs.solve(late, rule, None, work_limit=300)
+        assert (best.makespan, best.optimal) == (plain.makespan, True)
+
+
+def test_a_very_large_shop_gets_its_bound_from_the_search():
+    shop = fs.Instance(np.ones((2, 10_001)))
+    best = fs.solve(shop, "classic", None, objective="flow-time", work_limit=2)
+    assert (best.value, best.optimal) == (sum(range(2, 10_003)), True)
+
+
 def test_the_solution_speaks_of_its_objective():
     shop = fs.Instance.from_jobs([[4, 6], [2, 5]], due=[9, 20], weight=[2, 1], unit="min")
     best = fs.solve(shop, "classic", objective="Tardiness")
@@ -152,12 +184,14 @@ def test_the_solution_speaks_of_its_objective():
         "classic weighted tardiness 2 min (optimal), makespan 15 min, 1 of 2 jobs late"
     )
     assert best.plot_history().get_ylabel() == "tardiness (min)"
+    assert "(gap 100%, lower bound 0 min)" in repr(fs.Solution(best.schedule, 0, 0.0, objective="tardiness"))
 
 
 @pytest.mark.parametrize(
     ("data", "rule", "objective", "cause"),
     [
         ({}, "classic", "tardiness", "tardiness needs due dates"),
+        ({"weight": [1, 10**12]}, "classic", "flow-time", "weights run from 1 to 1e"),
         ({}, "classic", "cost", "Unknown objective"),
         (
             {"changeover": [[0, 1], [1, 0]]},

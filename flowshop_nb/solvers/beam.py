@@ -16,7 +16,7 @@ import numpy as np
 
 from ..shop.times import Array
 from .insertion import Pricer
-from .search import Search, Steps, kinds_of
+from .search import Search, Steps, jobs_of, kinds_of
 
 # %% ../../nbs/solvers/11_beam.ipynb #e3dc54f0
 #| code-summary: "What a guide must offer"
@@ -94,14 +94,13 @@ def widening_beams(
 ) -> Iterator[Array | None]:
     """Yield None at each pause, and each order that a run finds."""
     kind, _, counts = kinds_of(search.traits)
-    jobs_by_kind = np.argsort(kind, kind="stable")
     narrow = max(1, min(8, 4000 // len(kind)))
     widest = max(1, min(MOST_WIDTH, MOST_LEVEL_WORK // (len(kind) * (len(search.p) + 12))))
     for run in count():
         width = min(widest, int(narrow * guide.growth ** min(100, max(0, run - narrow_runs))))
         kinds = yield from run_beam(guide, counts, rng.integers(2**48, size=(2, len(counts))), width, search)
         guide.learn(kind[search.order] if kinds is None else kinds, rng)
-        yield None if kinds is None else jobs_by_kind[np.argsort(np.argsort(kinds, kind="stable"))]
+        yield None if kinds is None else jobs_of(search.traits, kinds)
 
 
 def beam_search(search: Search, pricer: Pricer, guides: list[Guide], narrow_runs: int) -> Steps:

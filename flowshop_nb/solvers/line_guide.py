@@ -11,7 +11,7 @@ import numpy as np
 from ..shop.times import Array
 from .appending import END, VALUE, Tables, append, empty_rows, tables_of
 from .beam import HOPELESS
-from .compiling import lean_kernel
+from .compiling import in_python, lean_kernel
 from .search import Search, kinds_of
 from .tasks import Task
 
@@ -72,7 +72,9 @@ TURNS = np.array([0.3, 0.25, 0.25, 0.25])
 class LineGuide:
     growth = 1.3
 
-    def __init__(self, search: Search, task: Task) -> None:
+    def __init__(self, search: Search, task: Task, compiled: bool = True) -> None:
+        self.score_line = score_line if compiled else in_python(score_line)
+        self.advance_line = advance_line if compiled else in_python(advance_line)
         self.search, self.task, self.tables = search, task, tables_of(task)
         memory = min(self.tables.memory, MOST_MEMORY)
         self.root = np.roll(empty_rows(self.tables, memory + 2), memory, axis=0)
@@ -91,10 +93,10 @@ class LineGuide:
 
     def score(self, states: Array, left: Array, limit: int, scores: Array, ends: Array) -> None:
         level = len(self.prices) - int(left[0].sum())
-        score_line(self.tables, self.jobs, self.prices[level], self.debts[level], states, left, scores)
+        self.score_line(self.tables, self.jobs, self.prices[level], self.debts[level], states, left, scores)
 
     def advance(self, states: Array, kinds: Array, ends: Array, scores: Array) -> None:
-        advance_line(self.tables, states, self.jobs[kinds])
+        self.advance_line(self.tables, states, self.jobs[kinds])
 
     def values(self, states: Array) -> Array:
         return np.array([self.task.cost_of(*row) for row in states[:, -2, [VALUE, END]].tolist()])

@@ -19,7 +19,7 @@ from .blended_distance import blend, blended_bound, stretches_of
 from .compiling import kernel
 from .completions import Sets, completions, number_of_sets
 from .insertion import link_marks
-from .search import Search, Steps, kinds_of
+from .search import Search, Steps, jobs_of, kinds_of
 
 # %% ../../nbs/solvers/21_set_search.ipynb #b0df5298
 @kernel
@@ -180,12 +180,11 @@ def sweep(search: Search, tables: Tables, rows: Array, limit: int) -> Generator[
 
 def order_of(p: Array, rows: Array, row: int) -> Array:
     """Follow the parents back, and give each place a job of its kind."""
-    kinds, order = [], np.empty(p.shape[1], np.int64)
+    kinds = []
     while row:
         kinds.append(rows[row, KIND])
         row = rows[row, PARENT]
-    order[np.argsort(kinds[::-1], kind="stable")] = np.argsort(kinds_of(p)[0], kind="stable")
-    return order
+    return jobs_of(p, kinds[::-1])
 
 # %% ../../nbs/solvers/21_set_search.ipynb #ef3a0ac6
 MEMORY = 1_200_000_000  # bytes, of which the tables may take half

@@ -23,8 +23,7 @@ from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
 from ..shop.times import show_time
 from .compiling import Budget
-from .line_strategies import first_answer, task_strategy, value_is_proven
-from .many_orders import neh_is_quick, neh_order
+from .line_strategies import first_answer, hurried_orders, task_strategy, value_is_proven
 from .solutions import Moment, Solution, ValueMoment
 from .supervising import Bar, Run, someone_is_watching, supervise
 from .units import Units
@@ -142,10 +141,10 @@ def solve(
     run = Run(search, Budget(started, seconds, small), most_steps)
     if run.may_go_on():
         supervise(run, task_strategy(search, task), Bar(run, partial(_describe, units)) if show_bar else None)
-    if run.out_of_time and seconds > 0 and run.taken < 10 and neh_is_quick(search.p, task.nearest[0]):
+    if run.out_of_time and seconds > 0 and run.taken < 10:
         try:  # the search has hardly begun
-            order = neh_order(search.p, task.nearest[0])
-            search.offer(order, task.cost(order))
+            for order in hurried_orders(search, task):
+                search.offer(order, task.cost(order))
         except KeyboardInterrupt:
             run.interrupted = True
     run.note()

@@ -11,7 +11,7 @@ import flowshop_nb as fs
 from flowshop_nb.solvers.assignment import assign, delays_in_steps
 from flowshop_nb.solvers.branch_and_cut import branch_and_cut
 from flowshop_nb.solvers.line_insertion import line_pricer
-from flowshop_nb.solvers.line_strategies import first_answer
+from flowshop_nb.solvers.line_strategies import first_answer, hurried_orders
 from flowshop_nb.solvers.search import finish, kinds_of, without_pause
 from flowshop_nb.solvers.tasks import traits
 from flowshop_nb.solvers.units import Units
@@ -169,6 +169,13 @@ def test_a_release_that_does_not_bind_keeps_the_proof():
         late = fs.Instance(shop.p, release={shop.job_names[plain.order[-1]]: 1})
         best = fs.solve(late, rule, None, work_limit=300)
         assert (best.makespan, best.optimal) == (plain.makespan, True)
+
+
+def test_a_hurried_search_beats_the_first_orders():
+    task = Units(fs.taillard(1), "no-wait", "flow-time").task
+    search = first_answer(task, list(range(20)))
+    *_, order = hurried_orders(search, task)
+    assert sorted(order) == list(range(20)) and task.cost(order) < 1.05 * 15674 < search.value
 
 
 def test_a_very_large_shop_gets_its_bound_from_the_search():

@@ -137,7 +137,7 @@ def test_running_out_of_memory_keeps_the_order(monkeypatch):
         found.append(search.value)
         raise MemoryError
 
-    monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", greedy_for_memory)
+    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", greedy_for_memory)
     with pytest.warns(RuntimeWarning, match="out of memory"):
         best = fs.solve(shop, "classic", None)
     assert [best.makespan] == found and best.makespan < fs.solve(shop, "classic", 0).makespan
@@ -154,7 +154,7 @@ def test_running_out_of_memory_keeps_the_order(monkeypatch):
 def test_no_thread_outlives_a_solve(m, n, rule, limits, monkeypatch):
     kept = []  # or the garbage collector would end the threads for us
     monkeypatch.setattr(
-        "flowshop_nb.solvers.solve.strategy",
+        "flowshop_nb.solvers.line_strategies.strategy",
         lambda search, rule: kept.append(search) or strategy(search, rule),
     )
     shop = fs.Instance.from_machines(np.random.default_rng(0).integers(1, 100, (m, n)))

@@ -152,7 +152,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
                 _thread.interrupt_main()
             yield
 
-    monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", interrupted_strategy)
+    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", interrupted_strategy)
     shop = fs.taillard(21)
     best = fs.solve(shop, "classic", time_limit=None)
     assert best.interrupted and best.schedule.check()
@@ -160,7 +160,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 
 def test_a_fault_in_the_search_is_not_swallowed(monkeypatch):
-    monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", lambda *_: (1 / 0 for _ in range(1)))
+    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", lambda *_: (1 / 0 for _ in range(1)))
     with pytest.raises(ZeroDivisionError):
         fs.solve(fs.taillard(21), "classic", time_limit=None)
 
@@ -170,7 +170,7 @@ def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, ca
     def slow_strategy(search, rule):
         yield
 
-    monkeypatch.setattr("flowshop_nb.solvers.solve.strategy", slow_strategy)
+    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", slow_strategy)
     monkeypatch.setattr("flowshop_nb.solvers.supervising.Run.clock", lambda run: 5.0)
     monkeypatch.setattr("flowshop_nb.solvers.supervising.in_notebook", lambda: False)
     best = fs.solve(fs.taillard(1), "blocking", progress=progress)

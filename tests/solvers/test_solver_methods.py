@@ -77,9 +77,7 @@ def test_a_long_busy_line_is_priced_in_little_memory(n):
 def test_iterated_greedy_finds_a_small_optimum(rule):
     search = fresh_search(SMALL, rule, workers=2)
     finish(search, iterated_greedy(search, Pricer.of(search.p, rule)), most=2)
-    assert (
-        search.value == oracle.makespan(SMALL, rule, search.order.tolist()) == oracle.optimum(SMALL, rule)
-    )
+    assert search.value == oracle.makespan(SMALL, rule, search.order.tolist()) == oracle.optimum(SMALL, rule)
 
 
 @pytest.mark.parametrize("rule", [*oracle.RULES, fs.Hybrid(links=["blocking", "no-wait", "classic"])])
@@ -111,7 +109,7 @@ def test_the_classic_guide_tracks_both_ends(p):
     states = guide.root[None].copy()
     for job in [*range(n // 2), *range(n - 1, n // 2 - 1, -1)]:
         guide.advance(states, kinds[[job]], np.array([int(job >= n // 2)]), np.zeros(1))
-    assert guide.makespans(states)[0] * guide.unit == pytest.approx(oracle.makespan(p, "classic"), rel=1e-5)
+    assert guide.values(states)[0] * guide.unit == pytest.approx(oracle.makespan(p, "classic"), rel=1e-5)
 
 
 def guide_for(search, rule):
@@ -132,7 +130,7 @@ def test_guides_track_the_makespan_and_beams_improve(rule, p):
     states = guide.root[None].copy()
     for kind in kinds_of(search.p)[0]:
         guide.advance(states, np.array([kind]), np.zeros(1, int), np.zeros(1))
-    assert guide.makespans(states)[0] * search.p.mean() == pytest.approx(as_given, rel=1e-5)
+    assert guide.values(states)[0] * search.p.mean() == pytest.approx(as_given, rel=1e-5)
     finish(search, beam_search(search, Pricer.of(search.p, rule), [guide], 0), most=20)
     assert sorted(search.order) == list(range(len(p[0])))
     assert search.value == oracle.makespan(p, rule, search.order.tolist()) < as_given

@@ -89,8 +89,8 @@ def any_line(search: Search, task: Task) -> Steps:
     if search.p.size > MOST_PLAIN_OPERATIONS:
         search.raise_bound(line_bounds.line_bound(task, compiled=True))
     orders, likely = good_orders(search, task), n <= 15 or (n <= 21 and task.is_rigid)
-    early = in_turns((tree, 12 if likely else 1), (orders, 4), (with_fewer_demands(search, task), 4))
-    steps = chain(full_steps(search, early, 400), in_turns((tree, 24 if n <= 21 else 1), (orders, 4)))
+    early = in_turns((tree, 36 if likely else 1), (orders, 12), (with_fewer_demands(search, task), 12))
+    steps = chain(full_steps(search, early, 400), in_turns((tree, 60 if n <= 21 else 1), (orders, 12)))
     yield from takewhile(lambda _: not value_is_proven(search, task), steps)
     blind, orders = helped_by(search, task, task.for_makespan()), good_orders(search, task)
     yield from while_it_pays(search, in_turns((blind, 8), (orders, 4), (tree, 12 * (n <= 21))))
@@ -110,10 +110,12 @@ def good_orders(search: Search, task: Task) -> Steps:
     if task.objective == "makespan" or value_is_proven(search, task):
         temperature = delay / (task.grain if task.span > 1 else 1)
     else:
-        temperature = (
-            task.span * task.weight.mean() * (0.2 if task.objective == "late-jobs" else delay * n / 4)
-        )
-    shares = [(iterated_greedy(search, pricer, temperature), 1)]
+        worse_by = {"flow-time": delay * n / 4, "tardiness": delay * n * 3 / 4, "late-jobs": 0.2}[
+            task.objective
+        ]
+        temperature = task.span * task.weight.mean() * worse_by
+    greedy_first = n <= 21 or (task.objective == "tardiness" and n <= 100)
+    shares = [(iterated_greedy(search, pricer, temperature), 3 if greedy_first else 1)]
     if n <= 2000:
         guides: list[Guide] = [LineGuide(search, task) for _ in range(search.workers)]
         shares.insert(0, (beam_search(search, pricer, guides, 10), 1 if n <= 150 else 2))

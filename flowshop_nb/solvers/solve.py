@@ -23,7 +23,8 @@ from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
 from ..shop.times import show_time
 from .compiling import Budget
-from .line_strategies import first_answer, hurried_orders, task_strategy, value_is_proven
+from .first_answers import first_answer, hurried_orders
+from .line_strategies import task_strategy, value_is_proven
 from .solutions import Moment, Solution, ValueMoment
 from .supervising import Bar, Run, someone_is_watching, supervise
 from .units import Units

@@ -54,20 +54,16 @@ class Task:
     weight: Array
 
     @cached_property
-    def _tie_break(self) -> tuple[int, int]:
-        times = int(self.line.horizon) + 1
-        if self.objective in ("makespan", "flow-time"):
-            return 1, times
-        worst = int(self.weight.sum()) * (1 if self.objective == "late-jobs" else times) + 1
-        return (span := min(times, MOST_COST // worst)), -(-times // span)
-
-    @property
     def span(self) -> int:
-        return self._tie_break[0]
+        if self.objective in ("makespan", "flow-time"):
+            return 1
+        times = int(self.line.horizon) + 1
+        worst = int(self.weight.sum()) * (1 if self.objective == "late-jobs" else times) + 1
+        return min(times, MOST_COST // worst)
 
-    @property
+    @cached_property
     def grain(self) -> int:
-        return self._tie_break[1]
+        return int(self.line.horizon) // self.span + 1
 
     @cached_property
     def nearest(self) -> tuple[Rule, bool]:

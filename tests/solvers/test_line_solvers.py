@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 import pytest
-from flowshop_nb.solvers.first_answers import first_answer, hurried_orders
 from hypothesis import given, settings
 
 import flowshop_nb as fs
 from flowshop_nb.solvers.assignment import assign, delays_in_steps
 from flowshop_nb.solvers.branch_and_cut import branch_and_cut
+from flowshop_nb.solvers.first_answers import first_answer, hurried_orders
 from flowshop_nb.solvers.line_insertion import line_pricer
 from flowshop_nb.solvers.search import finish, kinds_of, without_pause
 from flowshop_nb.solvers.tasks import traits

@@ -9,6 +9,7 @@ __all__ = ['Line', 'line_of', 'additions', 'checked_plain', 'in_ticks']
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -40,7 +41,7 @@ class Line:
         """[machine]: the least wait after it."""
         return np.array([*(least for least, _, _ in self.links), 0], self.p.dtype)
 
-    @property
+    @cached_property
     def horizon(self) -> float:
         (m, n), group, table = self.p.shape, self.changeovers.group, self.changeovers.table
         changes = table.max(axis=1)[:, group].sum(dtype=float) * m / len(table)

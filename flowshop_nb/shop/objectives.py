@@ -48,7 +48,13 @@ def in_fractions(numbers: Array) -> Array:
 
 
 def exact_charges(plan: "Schedule", objective: str) -> Array:
-    """[job]: its unweighted charge, as a fraction."""
+    """[job]: its unweighted charge, as a fraction. Fractions are slow, so the schedule keeps them."""
+    if objective not in plan._charges:
+        plan._charges[objective] = _charges(plan, objective)
+    return plan._charges[objective]
+
+
+def _charges(plan: "Schedule", objective: str) -> Array:
     shop, ends = plan.shop, plan.end[-1]
     due = ends if shop.due is None else np.minimum(shop.due, ends)
     noise = 0 if ends.dtype.kind == "i" else 4 * sum(shop.p.shape) * np.spacing(abs(ends).max())

@@ -148,6 +148,10 @@ class Schedule(ShownAsTable):
         times = line_of(self.shop, self.rule).changeovers.along(self._order, self.shop.n_machines)
         return _frozen(times[:, np.argsort(self._order)])
 
+    @cached_property
+    def _charges(self) -> dict[str, Array]:
+        return {}
+
     def value(self, objective: str = "makespan") -> Time:
         """How good the schedule is by an objective. Lower is better.
 

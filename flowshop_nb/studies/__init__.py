@@ -27,7 +27,7 @@ from ..files.saving import rule_to_json
 from ..shop.display import counted
 from ..shop.errors import InputError, some, whole_number
 from ..shop.instances import Instance, job_data
-from ..shop.lines import additions, line_of
+from ..shop.lines import line_of
 from ..shop.objectives import checked_objective
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
@@ -35,6 +35,7 @@ from ..shop.times import Array, is_list
 from ..solvers.compiling import load_kernels_at_once
 from flowshop_nb.solvers.solve import (
     available_cores,
+    check_size,
     checked_progress,
     checked_seconds,
     checked_workers,
@@ -43,7 +44,6 @@ from flowshop_nb.solvers.solve import (
 from ..solvers.supervising import progress_bar
 from .processes import Processes
 from .results import Record, ResultsFile, opened_results, record_of, value_and_bound
-from ..theory.reductions import check_map_size
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,8 +111,7 @@ def _check_fit(name: str, shop: Instance, rule: Rule, objective: str) -> None:
     try:
         line_of(shop, rule)
         checked_objective(objective, shop)
-        if rule == "no-wait" and objective == "makespan" and shop.n_machines > 2 and not additions(shop):
-            check_map_size(shop)
+        check_size(shop, rule, objective)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -327,11 +327,11 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
     _check_spelling(lacking, labels, what, dict(zip(of_jobs[::-1], shop.job_names[::-1], strict=True)))
     if tables[0].is_matrix:
         _check_lacking(parts, what, list(number), names)
-    elif lacking:
-        reading.notes.append(
-            f"It does not list the {what} {some(map(repr, lacking))}. Pairs left out take no time."
-        )
-    if not tables[0].is_matrix:
+    else:
+        if lacking:
+            reading.notes.append(
+                f"It does not list the {what} {some(map(repr, lacking))}. Pairs left out take no time."
+            )
         _note_slips(labels, names, reading)
     table = _table(parts, {label: number[name] for label, name in names.items()}, len(number), shop, reading)
     places = {_machine(part.machine, shop) for part in parts if part.machine}

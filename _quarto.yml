@@ -30,7 +30,25 @@ website:
       - section: Guides
         contents: "guide/*.ipynb"
       - section: Solvers
-        contents: "solvers/*.ipynb"
+        contents:
+          - solvers/01_solve.ipynb
+          - solvers/02_strategies.ipynb
+          - solvers/03_first_answers.ipynb
+          - solvers/04_quick_bounds.ipynb
+          - solvers/05_solutions.ipynb
+          - solvers/06_line_strategies.ipynb
+          - section: Engine
+            contents: "solvers/engine/*.ipynb"
+          - section: Heuristics
+            contents: "solvers/heuristics/*.ipynb"
+          - section: No-wait
+            contents: "solvers/no_wait/*.ipynb"
+          - section: Trees
+            contents: "solvers/trees/*.ipynb"
+          - section: Blocking
+            contents: "solvers/blocking/*.ipynb"
+          - section: Any demands
+            contents: "solvers/general/*.ipynb"
       - section: Internals
         contents:
           - package.ipynb

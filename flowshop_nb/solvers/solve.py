@@ -23,12 +23,12 @@ from ..shop.objectives import checked_objective
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
 from ..shop.times import show_time
-from .compiling import Budget
+from .engine.compiling import Budget
+from .engine.run_loop import Bar, Run, someone_is_watching, supervise
+from .engine.scaling import Scaling
 from .first_answers import first_answer, hurried_orders
-from .line_strategies import task_strategy, value_is_proven
+from .line_strategies import problem_strategy, value_is_proven
 from .solutions import Moment, Solution, ValueMoment
-from .supervising import Bar, Run, someone_is_watching, supervise
-from .units import Units
 from ..theory.reductions import check_map_size
 
 # %% ../../nbs/solvers/01_solve.ipynb #26c2f981
@@ -69,22 +69,24 @@ def checked_progress(progress: object) -> bool:
 # %% ../../nbs/solvers/01_solve.ipynb #920c7511
 #| code-summary: "_solution: the schedule, the bound and the history"
 #| code-fold: true
-def _solution(shop: Instance, rule: Rule, initial: list[int], units: Units, run: Run) -> Solution:
-    objective, search = units.task.objective, run.search
+def _solution(shop: Instance, rule: Rule, initial: list[int], units: Scaling, run: Run) -> Solution:
+    objective, search = units.problem.objective, run.search
     moment = Moment if objective == "makespan" else ValueMoment
     history = [moment(seconds, units.value(cost), units.bound(bound)) for seconds, cost, bound in run.trace]
     plan = schedule(shop, rule, search.order)
     if not units.exact:  # rounding may have hidden that the first order was a hair better
         plan = min(plan, schedule(shop, rule, initial), key=lambda each: each.value(objective))
     value, bound = plan.value(objective), units.bound(search.bound)
-    all_alike = shop.n_jobs == 1 or (shop.n_machines == 1 and units.task.is_plain)
-    bound = value if all_alike or (units.exact and value_is_proven(search, units.task)) else min(bound, value)
+    all_alike = shop.n_jobs == 1 or (shop.n_machines == 1 and units.problem.is_plain)
+    bound = (
+        value if all_alike or (units.exact and value_is_proven(search, units.problem)) else min(bound, value)
+    )
     end = moment(run.clock(), value, bound)
     return Solution(plan, bound, end.seconds, (*history, end), run.interrupted, objective=objective)
 
 
-def _describe(units: Units, cost: int, bound: int) -> str:
-    return f"{units.task.objective} {show_time(units.value(cost))}, bound {show_time(units.bound(bound))}"
+def _describe(units: Scaling, cost: int, bound: int) -> str:
+    return f"{units.problem.objective} {show_time(units.value(cost))}, bound {show_time(units.bound(bound))}"
 
 # %% ../../nbs/solvers/01_solve.ipynb #1e915d73
 def solve(
@@ -138,20 +140,22 @@ def solve(
     jobs, rule = checked_order(shop, initial, "initial"), checked_rule(rule)
     seconds, show_bar = checked_seconds(time_limit), checked_progress(progress)
     most_steps = math.inf if work_limit is None else whole_number("work_limit", work_limit, 0)
-    units = Units(shop, rule, checked_objective(objective, shop))
-    task = units.task
-    check_size(shop, rule, task.objective)
-    search = first_answer(task, jobs, whole_number("seed", seed, 0), checked_workers(workers))
-    search.tolerance = search.p.size if units.slack and task.objective == "makespan" else 0
+    units = Scaling(shop, rule, checked_objective(objective, shop))
+    problem = units.problem
+    check_size(shop, rule, problem.objective)
+    search = first_answer(problem, jobs, whole_number("seed", seed, 0), checked_workers(workers))
+    search.tolerance = search.p.size if units.slack and problem.objective == "makespan" else 0
     small = shop.n_jobs <= 100 and shop.n_machines <= 20  # plain Python may be enough
     search.share = 1 / (512 * search.workers) if small else 1.0
     run = Run(search, Budget(started, seconds, small), most_steps)
     if run.may_go_on():
-        supervise(run, task_strategy(search, task), Bar(run, partial(_describe, units)) if show_bar else None)
+        supervise(
+            run, problem_strategy(search, problem), Bar(run, partial(_describe, units)) if show_bar else None
+        )
     if run.out_of_time and seconds > 0 and run.taken < 10:
         try:  # the search has hardly begun
-            for order in hurried_orders(search, task):
-                search.offer(order, task.cost(order))
+            for order in hurried_orders(search, problem):
+                search.offer(order, problem.cost(order))
         except KeyboardInterrupt:
             run.interrupted = True
     run.note()

@@ -32,7 +32,8 @@ from ..shop.objectives import checked_objective
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import schedule
 from ..shop.times import Array, is_list
-from ..solvers.compiling import load_kernels_at_once
+from ..solvers.engine.compiling import load_kernels_at_once
+from ..solvers.engine.run_loop import progress_bar
 from flowshop_nb.solvers.solve import (
     available_cores,
     check_size,
@@ -41,7 +42,6 @@ from flowshop_nb.solvers.solve import (
     checked_workers,
     solve,
 )
-from ..solvers.supervising import progress_bar
 from .processes import Processes
 from .results import Record, ResultsFile, opened_results, record_of, value_and_bound
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import flowshop_nb as fs
 import oracle
-from flowshop_nb.solvers.insertion import Pricer
+from flowshop_nb.solvers.heuristics.insertion import Pricer
 from strategies import mixed_rules, tables, tables_with_orders
 
 

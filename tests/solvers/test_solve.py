@@ -171,8 +171,8 @@ def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, ca
         yield
 
     monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", slow_strategy)
-    monkeypatch.setattr("flowshop_nb.solvers.supervising.Run.clock", lambda run: 5.0)
-    monkeypatch.setattr("flowshop_nb.solvers.supervising.in_notebook", lambda: False)
+    monkeypatch.setattr("flowshop_nb.solvers.engine.run_loop.Run.clock", lambda run: 5.0)
+    monkeypatch.setattr("flowshop_nb.solvers.engine.run_loop.in_notebook", lambda: False)
     best = fs.solve(fs.taillard(1), "blocking", progress=progress)
     out, err = capsys.readouterr()
     assert not out and (f"makespan {best.makespan}, bound {best.lower_bound}" in err) == shown
@@ -187,7 +187,7 @@ def test_too_many_no_wait_jobs_are_refused(function):
 def test_kernels_work_where_no_cache_can_be_written(monkeypatch):
     from numba.core.caching import CacheImpl
 
-    from flowshop_nb.solvers.compiling import kernel
+    from flowshop_nb.solvers.engine.compiling import kernel
 
     def double(x):
         return 2 * x

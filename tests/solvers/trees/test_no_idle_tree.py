@@ -1,0 +1,38 @@
+"""The no-idle tree and its stronger bounds, each on its own."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import oracle
+from flowshop_nb.solvers.engine.search import Search, finish
+from flowshop_nb.solvers.trees import no_idle_tree
+from flowshop_nb.solvers.trees.blended_pairs import blend_pairs
+from flowshop_nb.solvers.trees.end_positions import branch_on_ends
+from searches import assert_solved, fresh_search, repetitive
+from strategies import tables
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@settings(max_examples=60)
+@given(p=tables(min_machines=2, max_machines=8))
+def test_no_idle_tree(workers, p):
+    with pytest.MonkeyPatch.context() as patched:
+        patched.setattr(no_idle_tree, "STEP", 30)  # a node or two per round, so that workers keep stealing
+        search = fresh_search(p, "no-idle", workers)
+        finish(search, no_idle_tree.branch_and_bound(search))
+    assert_solved(search, p, "no-idle", oracle.optimum(p, "no-idle"))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_idle_methods_on_repetitive_shops(seed):
+    p = repetitive(seed, 6, 6)
+    optimum = oracle.optimum(p, "no-idle")
+    tree = fresh_search(p, "no-idle")
+    finish(tree, no_idle_tree.branch_and_bound(tree))
+    assert_solved(tree, p, "no-idle", optimum)
+    blended, ends = Search(np.array(p), range(6), 10**6), Search(np.array(p), range(6), optimum + 1)
+    finish(blended, blend_pairs(blended), most=5)
+    finish(ends, branch_on_ends(ends))
+    assert max(map(sum, p)) < blended.bound <= optimum
+    assert max(map(sum, p)) < ends.bound <= optimum

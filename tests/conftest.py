@@ -1,7 +1,9 @@
 import gc
+from unittest.mock import patch
 
 import matplotlib
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.constants_ast import Constants
 
 matplotlib.use("Agg")
 
@@ -12,6 +14,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants in whichever of our modules are imported so far, so a test's examples
+# would depend on the tests before it. No setting turns that off. `patch` raises if this private name goes.
+patch("hypothesis.internal.conjecture.providers._get_local_constants", Constants).start()
 
 
 def pytest_collection_finish():

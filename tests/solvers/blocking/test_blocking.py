@@ -43,7 +43,7 @@ def assert_proves(search, links, best, **options):
     assert search.bound == search.value == best
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(lines(), st.integers(1, 2), st.booleans())
 def test_the_search_finds_the_optimum_wherever_it_pauses(line, workers, tiny_steps):
     p, links = line
@@ -53,7 +53,7 @@ def test_the_search_finds_the_optimum_wherever_it_pauses(line, workers, tiny_ste
     assert_proves(search, links, oracle.optimum(p, rule_of(links)))
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=60)
 @given(lines())
 def test_no_tour_is_longer_than_its_makespan(line):
     p, links = line

@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import Any
 
 from .disk import checked_path
+from .readers.candidates import Candidate, candidates_among, read_block, shops_among
 from .readers.cells import UNIT_NAMES, Reading
 from .readers.changeover_times import changeovers_of, for_copies
-from .readers.choosing import Candidate, candidates_among, read_block, shops_among
-from .readers.counts import repeated
 from .readers.frames import block_of_frame, grid_of_frame
 from .readers.from_to import is_from_to
 from .readers.grids import Grid, Times
 from .readers.labels import JOB_FACTS, plain
+from .readers.quantities import repeated
 from .readers.workbooks import grids_of, picked
 from ..shop.clock import Start, checked_start
 from ..shop.display import counted

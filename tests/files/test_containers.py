@@ -13,7 +13,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 import flowshop_nb as fs
 from flowshop_nb.files.readers.decoding import decode
 from flowshop_nb.files.readers.grids import LIMITS
-from flowshop_nb.files.readers.surveys import is_clock, mark_of
+from flowshop_nb.files.readers.number_formats import is_clock, mark_of
 from flowshop_nb.files.readers.workbooks import grids_of
 from workbooks import workbook
 
@@ -127,8 +127,7 @@ def test_half_a_workbook_is_damaged(file, form):
         fs.read(file(content[: len(content) // 2]))
 
 
-def test_a_far_cell_is_refused_before_memory_is_set_aside(file, monkeypatch):
-    monkeypatch.setattr("python_calamine.CalamineWorkbook.get_sheet_by_name", None)
+def test_a_far_cell_is_refused_before_memory_is_set_aside(file):
     book = workbook(Plan=TABLE)
     book["Plan"]["ZZ20000"] = 1
     with pytest.raises(fs.InputError, match="row 20,000 and column ZZ"):

@@ -1034,6 +1034,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                                                                                'flowshop_nb/files/readers/xls.py'),
                                                'flowshop_nb.files.readers.xls.Xls._cell': ( 'files/readers/xls.html#xls._cell',
                                                                                             'flowshop_nb/files/readers/xls.py'),
+                                               'flowshop_nb.files.readers.xls.Xls._check_size': ( 'files/readers/xls.html#xls._check_size',
+                                                                                                  'flowshop_nb/files/readers/xls.py'),
                                                'flowshop_nb.files.readers.xls.Xls.sheet': ( 'files/readers/xls.html#xls.sheet',
                                                                                             'flowshop_nb/files/readers/xls.py'),
                                                'flowshop_nb.files.readers.xls._open': ( 'files/readers/xls.html#_open',

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import warnings
 import zipfile
 from datetime import datetime, timedelta
@@ -120,6 +121,16 @@ def test_number_formats(code, meaning):
     assert ("clock" if is_clock(code) else mark_of(code)) == meaning
 
 
+@pytest.mark.parametrize(
+    ("number", "code", "message"), [(30, "d-mmm", "1900-01-30"), (-0.5, "h:mm", "negative")]
+)
+def test_a_date_or_a_negative_clock_is_no_time(file, number, code, message):
+    book = workbook(Plan=TABLE)
+    book["Plan"].cell(2, 2, number).number_format = code
+    with pytest.raises(fs.InputError, match=message):
+        fs.read(file(saved(book)))
+
+
 @pytest.mark.parametrize("form", ["xlsx", "ods", "xls"])
 def test_half_a_workbook_is_damaged(file, form):
     content = PLANS[form]()
@@ -144,6 +155,80 @@ def test_a_far_cell_with_only_a_format_is_harmless(file):
     book = workbook(Plan=TABLE)
     book["Plan"]["ZZ20000"].number_format = "0%"
     assert fs.read(file(saved(book))).p.tolist() == [[4, 2], [12, 7]]
+
+
+@pytest.mark.parametrize(
+    ("form", "part"), [("xlsx", SHEET), ("xlsx", "xl/styles.xml"), ("ods", "content.xml")]
+)
+def test_xml_that_declares_entities_is_refused(file, form, part):
+    def with_entity(xml):
+        return re.sub(r"<(?=\w)", '<!DOCTYPE a [<!ENTITY b "c">]><', xml, count=1)
+
+    with pytest.raises(fs.InputError, match=r"damaged \(DTDForbidden"):
+        fs.read(file(patched(PLANS[form](), part, with_entity)))
+
+
+def test_endless_xml_is_refused(file, monkeypatch):
+    def with_start(start):
+        content = saved(workbook(Plan=TABLE))
+        return file(patched(content, SHEET, lambda xml: xml.replace("<sheetData>", f"<sheetData>{start}")))
+
+    monkeypatch.setattr("flowshop_nb.files.readers.archives._MOST_TAGS_HELD", 5000)
+    with pytest.raises(fs.InputError, match="damaged"):
+        fs.read(with_start(f"<row>{'<c/>' * 10_000}</row>"))
+    monkeypatch.setitem(LIMITS, "rows", 100)
+    with pytest.raises(fs.InputError, match="100 rows"):
+        fs.read(with_start("<row/>" * 200))
+
+
+def test_a_loop_among_the_sectors_of_an_xls_file_is_refused(file):
+    content = bytearray((SAMPLES / "units.xls").read_bytes())
+    (short_table,) = struct.unpack_from("<I", content, 60)
+    struct.pack_into("<I", content, 512 * (short_table + 1) + 4, 0)  # sector 1 leads back to sector 0
+    with pytest.raises(fs.InputError, match=r"damaged \(CycleError"):
+        fs.read(file(content))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("Workbook\0".encode("utf-16-le"), "Document\0".encode("utf-16-le"), "no workbook of Excel 97"),
+        (b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x00\x00", "password"),  # a FILEPASS record
+    ],
+)
+def test_other_office_files(file, old, new, message):
+    with pytest.raises(fs.InputError, match=message):
+        fs.read(file((SAMPLES / "units.xls").read_bytes().replace(old, new)))
+
+
+def test_a_huge_merged_range_or_stated_size_is_harmless(file):
+    def enlarged(xml):
+        merged = '</sheetData><mergeCells><mergeCell ref="D5:XFD1048576"/></mergeCells>'
+        return xml.replace('ref="A1:C3"', 'ref="A1:XFD1048576"').replace("</sheetData>", merged)
+
+    assert fs.read(file(patched(saved(workbook(Plan=TABLE)), SHEET, enlarged))).p.tolist() == [
+        [4, 2],
+        [12, 7],
+    ]
+
+
+def test_a_name_in_several_runs(file):
+    runs = '<is><r><t xml:space="preserve">Dark </t></r><r><t>rye</t></r><rPh><t>rai</t></rPh></is>'
+    cell = f'<c r="A2" t="inlineStr">{runs}</c>'
+    content = patched(saved(workbook(Plan=TABLE)), SHEET, lambda xml: re.sub('<c r="A2".*?</c>', cell, xml))
+    assert fs.read(file(content)).job_names == ("Dark rye", "Bun")
+    spaced = '<text:p>T<text:span>ü</text:span><text:s text:c="2"/>r</text:p>'
+    content = patched(PLANS["ods"](), "content.xml", lambda xml: xml.replace("<text:p>Tür</text:p>", spaced))
+    assert grids_of(file(content), None, None, [])[0].rows[3].cells[0] == "Tü  r"
+
+
+@pytest.mark.parametrize("name", ["units.ods", "units.xls"])
+def test_too_many_operations_are_refused_before_the_table_is_read(monkeypatch, name):
+    monkeypatch.setitem(LIMITS, "operations", 6)
+    assert grids_of(SAMPLES / name, None, None, [])
+    monkeypatch.setitem(LIMITS, "operations", 2)
+    with pytest.raises(fs.InputError, match="2 operations"):
+        grids_of(SAMPLES / name, None, None, [])
 
 
 def with_edges(n):

@@ -10,6 +10,7 @@ import pytest
 from openpyxl import Workbook
 
 import flowshop_nb as fs
+from workbooks import workbook
 
 PLANNERS = Path(__file__).parents[1] / "data/planners"
 
@@ -412,3 +413,45 @@ def test_a_last_row_of_another_form_is_no_job(tmp_path):
 def test_a_tracker_without_times_is_doubted(tmp_path):
     text = "Order,Lichte,Cut,Polish\nA,12,done,done\nB,4,done,waiting\nC,26,waiting,waiting\n"
     assert "column B (Lichte), despite" in read_with_notes(tmp_path, text)[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "machines", "warning"),
+    [
+        ("Job,Cut,Weld,Tare,Pitch|Gate,5,9,900,800|Rail,3,7,700,950", 4, "(Pitch), despite"),
+        ("Job,Cut,Weld,Tare|Gate,0:05,0:09,7|Rail,0:03,0:07,8", 3, "written unlike"),
+        ("Job,Cut (min),Weld (min),Tare,Pitch|Gate,5,9,7,8", 4, "(Pitch), despite"),
+        ("Job,Cut (min),Wait (min)|Gate,5,9", 2, "(Wait (min)), despite"),
+        ("Job,Cut (min),Weld (min),Lead length (min)|Gate,5,9,7", 2, "not machines: column D"),
+    ],
+)
+def test_an_odd_column_is_never_read_in_silence(read, text, machines, warning):
+    shop, notes = read(text)
+    assert shop.n_machines == machines and warning in notes, notes
+
+
+def test_money_and_percent_are_left_out_whatever_their_heading(tmp_path):
+    book = workbook(Plan=[["Job", "Cut", "Weld", "Polish", "Grind"], ["Gate", 5, 9, 7, 0.5]])
+    book["Plan"]["D2"].number_format, book["Plan"]["E2"].number_format = "0 [$€-407]", "0%"
+    book.save(tmp_path / "shop.xlsx")
+    assert noted(tmp_path / "shop.xlsx")[0].machine_names == ("Cut", "Weld")
+
+
+def test_jobs_in_groups_with_a_total_each(read):
+    shop, _ = read("Job,Cut,Weld|Gate,5,9|Rail,3,7|Total,8,16|Post,2,3|Total,2,3")
+    assert shop.job_names == ("Gate", "Rail", "Post")
+
+
+def test_a_column_of_units_for_the_jobs(read):
+    assert read("Job,Unit,Cut,Weld|Gate,min,5,9|Rail,h,1,2")[0].p.T.tolist() == [[5, 9], [60, 120]]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Job,Rye,Spelt|Mix,4,2|Bake,12,7", "corner cell"),
+        ("# one row per machine|,Mix,Bake|J1,4,2|J2,12,7", "disagree"),
+    ],
+)
+def test_signs_that_disagree_on_what_a_row_is(read, text, warning):
+    assert warning in read(text)[1]

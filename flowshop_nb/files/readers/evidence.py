@@ -38,7 +38,6 @@ from .dates import holds_dates
 from .grids import Block
 from flowshop_nb.files.readers.labels import (
     QUANTITY,
-    SETUP,
     TIME,
     any_of,
     argument_for,
@@ -144,7 +143,7 @@ def _content_signs(line: Line, cells: Sequence[Cell], inside: bool) -> Signs:
         not filled or any(kind(c) == PLACEHOLDER and len(str(c)) < 9 for c in filled)
     ):
         return  # a machine whose times are still to come
-    if _mostly([DATE.fullmatch(text_of(cell)) for cell in filled]) and (len(filled) > 1 or not inside):
+    if _mostly([DATE.fullmatch(text_of(cell)) for cell in filled]):
         yield CLEAR, "dates"
     elif not (heading_unit(line.label) or _mostly(list(map(_means_time, filled)))) and (
         not (line.label and inside) or (len(cells) > 1 and kinds == {TEXT})
@@ -152,26 +151,21 @@ def _content_signs(line: Line, cells: Sequence[Cell], inside: bool) -> Signs:
         yield CLEAR, "no numbers"
 
 # %% ../../../nbs/files/readers/15_evidence.ipynb #a907aa22
+_IN_M = re.compile(r"[\d.,]+ ?m")  # metres or minutes
+
+
 def _heading_signs(line: Line, cells: Sequence[Cell]) -> Signs:
-    timed = heading_unit(line.label) or any(map(cell_unit, [c for c in cells if isinstance(c, Marked)]))
+    in_m = re.search(r"[(\[]ms?[)\]]", line.label) or _mostly([_IN_M.fullmatch(str(c)) for c in cells])
     if is_measure(line.label):
         yield CLEAR, "a unit that is no time"
-    elif re.search(r"[(\[]ms?[)\]]", line.label) or _mostly(
-        [re.fullmatch(r"[\d.,]+ ?m", str(c)) for c in cells]
-    ):
+    elif in_m:
         yield DOUBT, "an unclear unit"
     if is_attribute(line.label):
-        yield DOUBT if timed and sense(line.label) == "fact" else CLEAR, "its heading"
+        yield CLEAR, "its heading"
     elif sense(line.label) == "hint" and not (is_setup(line.label) and machine_of(line.label)):
-        yield (
-            DOUBT if not timed or re.search(f"{SETUP}|wait|queue|idle", key(line.label)) else FAINT,
-            "its heading",
-        )
-    if (
-        not timed
-        and not _is_about_times(line.banner)
-        and (is_measure(line.banner) or is_attribute(line.banner))
-    ):
+        yield DOUBT, "its heading"
+    under_a_fact = is_measure(line.banner) or is_attribute(line.banner)
+    if under_a_fact and not _is_about_times(line.banner) and not heading_unit(line.label):
         yield DOUBT if role(line.banner) else CLEAR, f"under {line.banner}"
 
 
@@ -225,16 +219,15 @@ def _sibling_signs(
         return
     if own["clock"] and 300 <= size <= 1440 and (ratio >= 3 or not others["clock"]):
         yield DOUBT if others["clock"] or own["work"] else CLEAR, "like times of day"
-    if own["work"] or (own["clock"] and not others["clock"] and others["timed"] == count and size < 300):
+    if own["work"]:
         return
-    if own["clock"] != (others["clock"] == count) and others["clock"] in (0, count):
+    if others["clock"] == (0 if own["clock"] else count):
         yield DOUBT, "written unlike the others"
     elif others["banner"] and not own["banner"]:
         yield DOUBT, "not under the banner of the times"
-    elif others["timed"] == count or (others["timed"] > 1 and not own["amid units"]):
-        bare_work = others["process"] > others["timed process"] or own["process"] or own["says time"]
-        clear = others["timed"] >= min(3, max(2, count)) and not (own["amid units"] or bare_work)
-        yield CLEAR if clear else DOUBT, "the others have a unit of time"
+    elif others["timed"] >= min(2, count):
+        alone_at_the_edge = others["timed"] == count > 1 and own["outer"]
+        yield CLEAR if alone_at_the_edge else DOUBT, "the others have a unit of time"
     elif others["says time"] >= max(2, count - 1) and not own["says time"]:
         yield DOUBT, "the others speak of time"
     if others["numbered"] == count > 1:
@@ -291,16 +284,12 @@ def _places(
     """Each line's traits, with where it lies among its siblings and the `facts` that are left out."""
     runs = [index - k for k, index in enumerate(indices)]  # the same along unbroken runs of lines
     sure_runs = set(compress(runs, (own["work"] or own["timed"] for own in traits))) or set(runs)
-    timed = [k for k, own in enumerate(traits) if own["timed"]]
     for k, own in enumerate(traits):
         yield own | {
             "apart": runs[k] not in sure_runs,
             "first": k == 0,
             "outer": k in (0, len(traits) - 1),
-            "beside a fact": bool(facts & {indices[k] - 1, indices[k] + 1})
-            or (k == 0 and runs[1:2] > runs[:1]),
-            "amid units": bool(timed) and timed[0] < k < timed[-1],
-            "timed process": own["timed"] and own["process"],
+            "beside a fact": bool(facts & {indices[k] - 1, indices[k] + 1}),
         }
 
 # %% ../../../nbs/files/readers/15_evidence.ipynb #37df84e4
@@ -350,25 +339,21 @@ _FOOTER = (
 )
 
 
-def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float], apart: bool) -> Signs:
-    """`usual` holds the times of other jobs. `apart` says that a total or a blank row comes before."""
+def _job_signs(line: Line, cells: Sequence[Cell], usual: Sequence[float]) -> Signs:
+    """`usual` holds the times of other jobs."""
     parts, sizes = words(line.label), _sizes(cells)
     named = role(line.label) != "jobs" and len(line.label) > 1
     if any(re.fullmatch(_SUMMARY, word) for word in parts[:1] + parts[-1:]):
-        yield CLEAR if len(parts) == 1 or line.unit() else DOUBT, "its name"
+        yield CLEAR, "its name"
     elif named and (
         is_attribute(line.label) or sense("".join(parts[:1])) == "hint" or re.search(_FOOTER, line.label)
     ):
         yield CLEAR if is_attribute(line.label) and not line.is_row else DOUBT, "its name"
     if not _mostly([kind(cell) == NUMBER or is_dash(cell) for cell in cells]):
-        if line.is_row and not all(kind(cell) == NUMBER or is_dash(cell) for cell in cells[-1:]):
-            yield DOUBT + DOUBT * apart, "few numbers"
-    elif sizes and len(usual) > 3 and all(kind(cell) == NUMBER for cell in cells):
-        ratio, same = min(sizes) / max(usual), len(sizes) > 1 and len(set(sizes)) == 1
-        if ratio >= (3 if same else 10):
-            yield DOUBT, "a scale far from the others"
-        elif ratio >= 3:
-            yield FAINT, "larger throughout than the others"
+        if line.is_row:
+            yield DOUBT, "few numbers"
+    elif sizes and len(usual) > 3 and min(sizes) >= 3 * max(usual):
+        yield DOUBT, "a scale far from the others"
 
 # %% ../../../nbs/files/readers/15_evidence.ipynb #056f2205
 def _shape_signs(line: Line, earlier: Sequence[Line], block: Block, reading: Reading) -> Signs:
@@ -398,31 +383,27 @@ def _weigh_footers(weighed: _Weighed, block: Block) -> None:
     grouped = any(
         is_total(line.label) and _weight(before[1]) < DOUBT for before, (line, _) in pairwise(below)
     )
-    weight = CLEAR if sum(not signs for _, signs in below) < end else DOUBT
-    for _, signs in [] if like_jobs or grouped else below:
-        signs.append((weight, "it lies below the end of the jobs"))
+    if not (like_jobs or grouped):
+        for _, signs in below:
+            signs.append((CLEAR, "it lies below the end of the jobs"))
 
 # %% ../../../nbs/files/readers/15_evidence.ipynb #f8a6c31a
 def jobs_among(lines: Sequence[Line], machines: Sequence[Line], block: Block, reading: Reading) -> list[Line]:
     across = [line for line in machines[:200] if not (is_attribute(line.label) or is_total(line.label))]
     across = [line for line in across if _holds_numbers(line.cells(block, lines[:200]))]
-    weighed, span, usual, apart = _Weighed(), _span(block), list[float](), False
-    spaced = sum(row.after_gap for row in block.rows[1:]) > 2
+    weighed, span, usual = _Weighed(), _span(block), list[float]()
     for k, line in enumerate(lines):
         signs = [(CLEAR, "a total")] if is_total(line.label) else []
         at_an_end = k < 3 or k >= len(lines) - 8
         if not signs and (at_an_end or (not line.is_row and NUMBER not in block.kinds[line.index])):
             cells = line.cells(block, across or machines)
-            apart = apart or (line.is_row and k > 0 and block.rows[line.index].after_gap and not spaced)
             if not series([lines[0].label, line.label]) or lines[0] is line:
                 signs += _content_signs(line, cells, line.index in span)
-                signs += _job_signs(line, cells, usual, apart) if line.label else []
+                signs += _job_signs(line, cells, usual) if line.label else []
                 if k >= len(lines) - 3 and all(kind(cell) == NUMBER for cell in cells):
                     signs += _shape_signs(line, lines[:3], block, reading)
             if _weight(signs) < DOUBT:
-                usual, apart = usual + _sizes(cells), False
-        else:
-            apart = bool(signs)
+                usual += _sizes(cells)
         weighed.append((line, signs))
     _weigh_footers(weighed, block)
     clean = [k for k, (_, signs) in enumerate(weighed) if not signs]

@@ -72,8 +72,9 @@ def formatted_cell(number: float, code: str, from_1904: bool) -> Cell:
 
     is_elapsed = "[" in code.replace("[$", "")
     try:
-        if 0 <= number < 1 or (is_clock(code) and (is_elapsed or 0 <= number < 366)):
+        if number < 1 or (is_clock(code) and (is_elapsed or number < 366)):  # or else it holds a date
             return timedelta(milliseconds=round(number * 86_400_000))
-        return cell_of(xldate_as_datetime(number, from_1904))
+        moment = xldate_as_datetime(number, from_1904)
+        return cell_of(moment.date() if number.is_integer() else moment)
     except OverflowError:  # beyond the calendar
         return "#NUM!"

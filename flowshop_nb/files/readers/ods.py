@@ -13,9 +13,10 @@ from xml.etree.ElementTree import Element
 
 from .archives import Archive, elements
 from .cells import UNCOMPUTED, Cell, cell_of, trimmed
-from .grids import check_limit, letters
+from .grids import LIMITS, check_limit, letters
 from .number_formats import number_cell, tidy_mark
-from .sheets import PASSWORD_REFUSAL, Sheet
+from .sheets import PASSWORD_REFUSAL, Sheet, sample_grid
+from .size_check import check_operations
 from ...shop.errors import InputError
 
 # %% ../../../nbs/files/readers/11_ods.ipynb #4c6c1d3a
@@ -122,4 +123,7 @@ class Ods:
         self.names = list(self.sheets)
 
     def sheet(self, name: str) -> Sheet:
-        return self.sheets[name]
+        sheet = self.sheets[name]
+        if sheet.height * sheet.width > LIMITS["operations"]:
+            check_operations(list(sheet.rows.values()), sample_grid, lambda row: len(row) - row.count(""))
+        return sheet

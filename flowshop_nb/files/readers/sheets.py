@@ -11,8 +11,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from .cells import TEXT, Cell, kind
-from .grids import LIMITS, Grid, check_limit, filled_rows, letters
-from .size_check import check_operations
+from .grids import Grid, check_limit, filled_rows, letters
 from .splitting import split_again
 from ...shop.errors import InputError, some
 
@@ -56,7 +55,8 @@ class Workbook(Protocol):
     names: list[str]  # of all the worksheets
     hidden: list[str]
 
-    def sheet(self, name: str) -> Sheet: ...
+    def sheet(self, name: str) -> Sheet:
+        """Refuses a sheet with too many operations, as early as its format allows."""
 
 # %% ../../../nbs/files/readers/07_sheets.ipynb #2314e27c
 def _spread_merged_names(sheet: Sheet) -> None:
@@ -73,13 +73,11 @@ def _spread_merged_names(sheet: Sheet) -> None:
 
 
 def sample_grid(rows: Iterable[list[Cell]]) -> Grid:
-    """A grid of some rows, as if nothing lay between them."""
+    """A grid of some rows, as if nothing lay between them, for the size check."""
     return split_again(Grid(filled_rows(enumerate(rows, 1))))
 
 
 def grid_of_sheet(sheet: Sheet) -> Grid:
-    if sheet.height * sheet.width > LIMITS["operations"]:
-        check_operations(list(sheet.rows.values()), sample_grid, lambda row: len(row) - row.count(""))
     _spread_merged_names(sheet)
     numbered = ((row + 1, sheet.rows.get(row, [])) for row in range(sheet.height))
     grid = split_again(Grid(filled_rows(numbered)))  # a CSV file may be pasted into column A

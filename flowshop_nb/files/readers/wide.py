@@ -67,7 +67,7 @@ def _ids_in_first_column(block: Block, reading: Reading) -> bool:
         return counts_up(cells) and sorted(block.size) == sorted((len(cells), len(block.columns) - 1))
     if len(cells) < 3 or not counts_up(cells) or series([heading or ""]):
         return False
-    ids = len(cells) >= 5 or int(text_of(cells[0])) > 100
+    ids = len(cells) >= 5
     advice = "If they are times, choose with columns=" if ids else 'If they are ids, head the column "Job"'
     reading.notes.append(
         f"The numbers in {where} count up; took them for {'ids' if ids else 'times'}. {advice}."
@@ -176,13 +176,14 @@ def _looks_like_jobs(block: Block, named: int | None, headings: Sequence[str], n
         return sum(bool(test(label)) for label in labels[:50]) / max(1, len(labels[:50]))
 
     headings = [text for text in headings if not is_total(text)]
-    across, down = share(is_process, headings), share(is_process, names)
     ids = re.compile(r"\d\d").search
-    facts = any(is_attribute(text) for k, text in enumerate(block.header) if k != named)
-    return (down < 0.5 or down < across) and (
+    if share(is_process, names) >= 0.5:
+        return False
+    return (
         share(_is_timed, headings) >= 0.5
-        or across >= 0.5
-        or (down <= across and (facts or (bool(headings) and share(ids, names) > 0.5 > share(ids, headings))))
+        or share(is_process, headings) >= 0.5
+        or any(is_attribute(text) for k, text in enumerate(block.header) if k != named)
+        or (bool(headings) and share(ids, names) > 0.5 > share(ids, headings))
     )
 
 # %% ../../../nbs/files/readers/16_wide.ipynb #1d6cf82f
@@ -206,7 +207,6 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
     ]
     side = (firm or [corner or _told_by_attributes(block.header, names)])[0]
     over_the_top = _is_anonymous(headings)  # the corner may label these instead of the rows
-    split_corner = bool(block.header) and not role(block.header[named or 0])
     if not side:
         if max(len(block.rows), len(block.columns)) > 1 and not _looks_like_jobs(
             block, named, headings, names
@@ -218,12 +218,7 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
         len(firm) == 1 and corner == _OTHER[side] and not over_the_top and not across
     ):
         reading.notes.append(f"The labels and sizes disagree on what a row is; read {side} in rows. {_ASK}")
-    elif (
-        not firm
-        and corner
-        and not split_corner
-        and ((over_the_top and not _is_anonymous(names)) or (works and side == "jobs"))
-    ):
+    elif not firm and corner and ((over_the_top and not _is_anonymous(names)) or (works and side == "jobs")):
         reading.notes.append(
             f"The corner cell could label the rows or the columns; read {side} in rows. {_ASK}"
         )
@@ -289,11 +284,14 @@ def _with_row_units(rows: list[Line], columns: list[Line], block: Block, reading
     return columns
 
 
+_SHORT_UNITS = {"(H)": "(h)", "(S)": "(s)", "(m)": "(min)"}
+
+
 def _with_short_units(machines: list[Line]) -> list[Line]:
-    """Beside other units of time, "(H)" is hours and no name, and "(m)" is minutes unless they are "min"."""
-    units = {line.unit() for line in machines} - {None}
-    meant = {"(H)": "(h)", "(S)": "(s)"} | ({} if 60 in units else {"(m)": "(min)"}) if units else {}
-    return [replace(m, label=m.label[:-3] + meant.get(m.label[-3:], m.label[-3:])) for m in machines]
+    """Beside other units of time, "(H)" is hours and no name, and "(m)" is minutes."""
+    if not any(line.unit() for line in machines):
+        return machines
+    return [replace(m, label=m.label[:-3] + _SHORT_UNITS.get(m.label[-3:], m.label[-3:])) for m in machines]
 
 # %% ../../../nbs/files/readers/16_wide.ipynb #cdf93654
 def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], reading: Reading) -> Array:

@@ -14,9 +14,10 @@ from xlrd.compdoc import CompDoc
 
 from .cells import Cell, trimmed
 from .decoding import SAVE_AS
-from .grids import letters
+from .grids import LIMITS, Grid, letters
 from .number_formats import BUILT_IN, formatted_cell
-from .sheets import PASSWORD_REFUSAL, Sheet
+from .sheets import PASSWORD_REFUSAL, Sheet, sample_grid
+from .size_check import check_operations
 from ...shop.errors import InputError
 
 # %% ../../../nbs/files/readers/12_xls.ipynb #92e533e9
@@ -54,9 +55,11 @@ class Xls:
 
     def sheet(self, name: str) -> Sheet:
         source, sheet = self.book.sheet_by_name(name), Sheet(name)
+        if source.nrows * source.ncols > LIMITS["operations"]:
+            self._check_size(source)
         for row in range(source.nrows):
-            for column, cell_type in enumerate(source.row_types(row)):
-                if cell_type not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+            for column, value in enumerate(source.row_values(row)):
+                if value != "":
                     sheet.put(row, column, self._cell(source.cell(row, column)))
         sheet.merged = [(range(top, bottom), left) for top, bottom, left, _ in source.merged_cells]
         sheet.hidden += [f"column {letters(k)}" for k, column in source.colinfo_map.items() if column.hidden]
@@ -64,8 +67,18 @@ class Xls:
         self.book.unload_sheet(name)
         return sheet
 
+    def _check_size(self, source: xlrd.sheet.Sheet) -> None:
+        def count_values(row: int) -> int:
+            values = source.row_values(row)
+            return len(values) - int(values.count(""))
+
+        def grid_of(sample: list[int]) -> Grid:
+            return sample_grid([self._cell(cell) for cell in source.row(row)] for row in sample)
+
+        check_operations(list(filter(count_values, range(source.nrows))), grid_of, count_values)
+
     def _cell(self, cell: xlrd.sheet.Cell) -> Cell:
-        if cell.ctype == xlrd.XL_CELL_TEXT:
+        if isinstance(cell.value, str):  # an empty cell too
             return trimmed(cell.value)
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))

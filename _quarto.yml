@@ -36,7 +36,6 @@ website:
           - solvers/03_first_answers.ipynb
           - solvers/04_quick_bounds.ipynb
           - solvers/05_solutions.ipynb
-          - solvers/06_line_strategies.ipynb
           - section: Engine
             contents: "solvers/engine/*.ipynb"
           - section: Heuristics

@@ -11,11 +11,11 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
-from jupyter_client import AsyncKernelManager
+from execnb.nbio import write_nb
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from kernels import ForkingKernelManager
+from folds import tidied
 from project import ROOT
 
 
@@ -36,11 +36,6 @@ def drop_passing_outputs(notebook: nbformat.NotebookNode) -> None:
 
 
 def write(notebook: nbformat.NotebookNode, path: Path) -> None:
-    # A forked kernel imports this script, and must not get fastcore's patches to the standard library.
-    from execnb.nbio import write_nb
-
-    from folds import tidied
-
     drop_passing_outputs(notebook)
     for cell in notebook.cells:
         cell.metadata = {}  # what is folded follows from the source alone
@@ -51,11 +46,8 @@ def run(path: Path, save: bool) -> str | None:
     """Execute one notebook, and return its error if it has one."""
     started = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
-    # pandas wraps tables differently if imported before the kernel starts, and forking is unsafe on macOS.
-    forks = not save and sys.platform == "linux"
     client = NotebookClient(
         notebook,
-        kernel_manager_class=ForkingKernelManager if forks else AsyncKernelManager,
         timeout=300,
         record_timing=False,
         store_widget_state=False,

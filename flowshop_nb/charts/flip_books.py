@@ -20,9 +20,9 @@ from .gantt import chart_height, chart_size, draw_gantt
 from .gantt_bars import is_numbered
 from .gantt_legends import add_legend
 from .style import new_figure
+from ..shop.demands import is_plain
 from ..shop.errors import InputError
 from ..shop.instances import Instance, with_times
-from ..shop.lines import additions
 from ..shop.rules import Rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import show_time
@@ -34,7 +34,7 @@ def _chart(plan: Schedule, net: Network | None, book: Sequence[Schedule]) -> byt
     horizon = max(page.makespan for page in book) or 1
     height = chart_height(plan) + 0.55
     margin = 0.2 + 0.08 * min(max(map(len, plan.shop.machine_names)), 20)
-    needs_legend = is_numbered(plan) or any(additions(page.shop, page.rule) for page in book)
+    needs_legend = is_numbered(plan) or any(not is_plain(page.shop, page.rule) for page in book)
     size = max(map(chart_size, book)) if needs_legend else (5, height)
     figure = new_figure(size[0] if is_numbered(plan) else min(size[0], 6.2), size[1], tracked=False)
     ax = figure.add_subplot()

@@ -19,8 +19,6 @@ from matplotlib.path import Path
 
 from .family_colours import family_colours
 from .style import INK, JOB_COLOURS, outline, tint, unit_size
-from ..shop.instances import ticks_of
-from ..shop.lines import additions
 from ..shop.times import Array
 
 if TYPE_CHECKING:
@@ -70,8 +68,7 @@ HATCHES = {"blocked": "/////", "held": "xxxx"}
 
 def noise(plan: "Schedule") -> float:
     """The longest time that may be no more than a rounding error."""
-    exact = plan.end.dtype.kind == "i" or (ticks_of(plan.shop).exact and not additions(plan.shop, plan.rule))
-    return 0 if exact else 1e-12 * plan.makespan
+    return 0 if plan.end.dtype.kind == "i" else 1e-12 * plan.makespan
 
 
 def stays(plan: "Schedule") -> dict[str, tuple[Array, Array]]:

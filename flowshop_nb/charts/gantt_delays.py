@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 
 from .gantt_bars import MAX_TRACED_JOBS, MAX_VECTOR_BARS, bar_height, noise, rectangles
 from .style import INK
-from ..shop.rules import demands
+from ..shop.rules import links_and_machines
 from ..shop.times import Array
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def binding_releases(plan: "Schedule") -> Array:
 
 def wait_lines(plan: "Schedule") -> list[Array]:
     """For each wait on a `Wait` link, the corners of the bars before and after it."""
-    links, edge = demands(plan.rule, plan.shop.n_machines)[0], bar_height(plan) / 2
+    links, edge = links_and_machines(plan.rule, plan.shop.n_machines)[0], bar_height(plan) / 2
     return [
         np.array([(end, i + edge), (start, i + 1 - edge)])
         for i, link in enumerate(links)

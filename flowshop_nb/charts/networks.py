@@ -19,8 +19,8 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Text
 
 from .style import INK, checked_axes, new_figure, plain
-from ..shop.lines import additions
-from ..shop.rules import demands
+from ..shop.demands import is_plain
+from ..shop.rules import links_and_machines
 from ..shop.times import show_time
 from ..theory.networks import Arc, Network, Node, subscript, term_of
 from ..theory.terms import Term
@@ -31,7 +31,7 @@ _Point = tuple[float, float]
 
 
 def _by_machine(net: Network) -> bool:
-    return any(demand != "classic" for demand in demands(net.rule, net.shop.n_machines)[1])
+    return any(demand != "classic" for demand in links_and_machines(net.rule, net.shop.n_machines)[1])
 
 
 def _has_ladders(net: Network) -> bool:
@@ -39,12 +39,12 @@ def _has_ladders(net: Network) -> bool:
 
 
 def _has_waits(net: Network) -> bool:
-    return bool({"wait", "buffer"} & set(demands(net.rule, net.shop.n_machines)[0]))
+    return bool({"wait", "buffer"} & set(links_and_machines(net.rule, net.shop.n_machines)[0]))
 
 
 def _places(net: Network, shown: range) -> dict[Node, _Point]:
     """Where each node of the jobs at the shown positions lies."""
-    links, machines = demands(net.rule, net.shop.n_machines)
+    links, machines = links_and_machines(net.rule, net.shop.n_machines)
     by_machine, ladders = _by_machine(net), _has_ladders(net)
     sideways = {"follows": -1 / 3, "leads": 1 / 3} if ladders else {"back": 0.3}
 
@@ -68,7 +68,7 @@ def _places(net: Network, shown: range) -> dict[Node, _Point]:
     if net.source.role == "zero":
         x, y = place("start", 0, shown[0])
         places[net.source] = x - 0.45, y - (0.55 if net.kind == "node" or by_machine else 0.4)
-    return places | _between_events(net, places) if additions(net.shop, net.rule) else places
+    return places if is_plain(net.shop, net.rule) else places | _between_events(net, places)
 
 # %% ../../nbs/charts/07_networks.ipynb #aff202f4
 def _between_events(net: Network, places: dict[Node, _Point]) -> dict[Node, _Point]:
@@ -97,9 +97,9 @@ def cell_size(net: Network) -> _Point:
     if _has_ladders(net):
         return (0.7, 1.2) if _by_machine(net) else (1.8, 0.4)
     if net.kind == "node":
-        crowded = additions(net.shop, net.rule)
+        crowded = not is_plain(net.shop, net.rule)
         return 1.6 if crowded else 1.0, 1.5 if _has_waits(net) else 1.1 if crowded else 0.75
-    if _by_machine(net) and additions(net.shop, net.rule):
+    if _by_machine(net) and not is_plain(net.shop, net.rule):
         return 0.9, 0.8
     return 0.75, 0.95 if _has_waits(net) else 0.36
 
@@ -264,7 +264,7 @@ def _set_up_axes(net: Network, ax: Axes, places: dict[Node, _Point], shown: rang
     ax.set_xlim(
         min(*x, shown[0]) - 0.35, max(*x, shown[-1]) + (0.35 if shown.stop == len(net.order) else 0.7)
     )
-    below = 0.45 if _by_machine(net) and additions(net.shop, net.rule) else 0.25  # for negative arcs
+    below = 0.45 if _by_machine(net) and not is_plain(net.shop, net.rule) else 0.25  # for negative arcs
     ax.set_ylim(max(*y, net.shop.n_machines - 1) + below, min(*y, 0) - 0.35)
     width, height = _inches(ax)
     jobs = shown[:: math.ceil(len(shown) * 0.45 / width)]

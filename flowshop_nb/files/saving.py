@@ -22,9 +22,11 @@ from .disk import check_target, checked_path, replacing
 from .timetables import write_csv, write_xlsx
 from ..shop.changeovers import Changeovers
 from ..shop.clock import Start, checked_start, timestamps
+from ..shop.demands import is_plain
 from ..shop.errors import InputError
 from ..shop.instances import Instance, job_data, note_origin, time_zero
-from ..shop.lines import additions, line_of
+from ..shop.job_data import JOB_LISTS
+from ..shop.lines import line_of
 from ..shop.rules import Buffer, Hybrid, MixedNoIdle, Rule, Wait, checked_rule
 from ..shop.schedules import Schedule
 
@@ -43,13 +45,17 @@ def rule_to_json(rule: Rule) -> object:
     return rule
 
 
+def _list_to_json(items: Any) -> list[object] | None:
+    if items is None:
+        return None
+    return [None if item == math.inf else item for item in np.array(items, object).tolist()]
+
+
 def _job_data_to_json(shop: Instance) -> dict[str, object]:
-    changes = job_data(shop).changeover  # by group, since a table of all pairs of jobs can be huge
+    data = job_data(shop)
+    changes = data.changeover  # by group, since a table of all pairs of jobs can be huge
     return {
-        "release": None if shop.release is None else shop.release.tolist(),
-        "due": None if shop.due is None else [None if due == math.inf else due for due in shop.due.tolist()],
-        "weight": None if shop.weight is None else shop.weight.tolist(),
-        "family": shop.family,
+        **{name: _list_to_json(getattr(data, name)) for name in JOB_LISTS},
         "changeover": changes and {"groups": changes.group.tolist(), "tables": changes.table.tolist()},
         **({"time_zero": zero.isoformat()} if (zero := time_zero(shop)) else {}),
     }
@@ -59,8 +65,8 @@ _FORMAT, _VERSION = "flowshop_nb schedule", 3
 
 
 def _to_json(plan: Schedule) -> dict[str, object]:
-    line_of(plan.shop, plan.rule)  # a rule that does not fit the shop would not load
-    extended = job_data(plan.shop).given() or additions(plan.shop, plan.rule)
+    # is_plain also refuses a rule that does not fit the shop, as the file would not load.
+    extended = not is_plain(plan.shop, plan.rule) or job_data(plan.shop).given()
     return {
         "format": _FORMAT,
         "version": _VERSION if extended else 2,
@@ -162,15 +168,14 @@ def _changeovers_from_json(saved: object) -> Changeovers:
 
 def _job_data_from_json(data: dict[str, Any]) -> dict[str, Any]:
     """As arguments for `Instance`."""
-    kinds = {"release": float, "due": float, "weight": float, "family": str}
-    for key in [*kinds, "changeover"]:
+    for key in [*JOB_LISTS, "changeover"]:
         if data["version"] >= 3 and key not in data:
             raise InputError(f'"{key}" is missing. It is null in a shop that has none.')
         if data["version"] < 3 and key in data:
             raise InputError(f'"{key}" needs "version": 3.')
     found = {
-        key: checked_field(data, key, kind, 1, nulls=key == "due")
-        for key, kind in kinds.items()
+        key: checked_field(data, key, kind.item, 1, nulls=key == "due")
+        for key, kind in JOB_LISTS.items()
         if data.get(key) is not None
     }
     if data.get("changeover") is not None:

@@ -83,7 +83,7 @@ def starts_by_job(
             free[i] = s[i] + times[i]
             if j >= places:  # the job stays until there is room in the buffer
                 free[i] = max(free[i], starts[j - int(places)][i + 1])
-    return np.array(starts).T + np.zeros_like(p)  # floats, if p or any other time has them
+    return np.array(starts, np.result_type(p, np.array(starts))).T  # floats, if any time is one
 
 # %% ../../nbs/paper/12_beyond.ipynb #9ab2621b
 def starts_by_machine(
@@ -101,7 +101,7 @@ def starts_by_machine(
         ends = [start + time for start, time in zip(s, times, strict=True)]
         ready = [*s[1:], ends[-1]] if demand == "busy" else ends
         starts.append(s)
-    return np.array(starts) + np.zeros_like(p)
+    return np.array(starts, np.result_type(p, np.array(starts)))
 
 # %% ../../nbs/paper/12_beyond.ipynb #57ef4bfa
 def line_delays(p: np.ndarray, changeover: np.ndarray, moves: Sequence[float]) -> np.ndarray:

@@ -9,6 +9,7 @@ __all__ = ['Changeovers', 'checked_changeovers']
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,19 @@ from .times import Array, checked_numbers, is_list, one_for_each
 # %% ../../nbs/shop/11_changeovers.ipynb #329d0fc5
 @dataclass(frozen=True, eq=False)
 class Changeovers:
+    """The changeovers between groups of jobs. The table has a single layer if all machines are alike."""
+
     group: Array  # [job]
     table: Array  # [machine, earlier group, later group]
+
+    @classmethod
+    def none(cls, n: int) -> "Changeovers":
+        return cls(np.zeros(n, np.int64), np.zeros((1, 1, 1), np.int64))
+
+    @cached_property
+    def longest(self) -> Array:
+        """[machine, group]: the longest changeover into the group."""
+        return np.asarray(self.table.max(axis=1))
 
     def along(self, order: Sequence[int] | Array, m: int) -> Array:
         """[machine, position]: the changeover before each job of an order."""

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..paper import Link
-from .lines import Line
 from .times import Array, show_time
+from .timing import Timing
 
 # %% ../../nbs/shop/08_checks.ipynb #b58d8448
 Inequality = tuple[Array, Array, str]
@@ -59,33 +59,31 @@ def on_link(
         )
 
 
-def inequalities(line: Line, order: list[int], s: Array) -> Iterator[tuple[int, Inequality]]:
-    """All demands on the starts `s` of an order, each with its machine."""
-    end, change = s + line.p[:, order], line.changeovers.along(order, len(s))[:, 1:]
+def inequalities(timing: Timing) -> Iterator[tuple[int, Inequality]]:
+    """All demands on the start times of an order, each with its machine."""
+    line, s, end = timing.line, timing.start, timing.end
+    change = line.changeover[:, 1:]
     for i, demand in enumerate(line.machines):
         found = [*on_machine(s[i], end[i], change[i], demand)]
         if i == 0:
-            found.append((line.release[order], s[0], "{job} starts at {late}, before its release at {early}"))
+            found.append((line.release, s[0], "{job} starts at {late}, before its release at {early}"))
         if i + 1 < len(s):
             found += on_link(s[i], end[i], change[i], s[i + 1], line.links[i], demand == "busy")
         yield from ((i, inequality) for inequality in found)
 
 # %% ../../nbs/shop/08_checks.ipynb #f4d7626c
-def violations(
-    line: Line, order: list[int], start: Array, machines: Sequence[str], jobs: Sequence[str]
-) -> Iterator[str]:
-    """A sentence for each broken demand. `start` and `jobs` are indexed by job, like the line."""
-    whole = start.dtype.kind == line.p.dtype.kind == "i"
-    latest = (start + line.p).max()
-    tolerance = 0 if whole else 1e-12 * (latest - start.min()) + 4 * np.spacing(abs(latest))
-    names, machines = [*(jobs[j] for j in order), ""], [*machines, ""]
-    for i, (early, late, sentence) in inequalities(line, order, start[:, order]):
+def violations(timing: Timing, machines: Sequence[str], jobs: Sequence[str]) -> Iterator[str]:
+    """A sentence for each broken demand. `jobs` holds the names in processing order."""
+    earliest, latest = int(timing.start.min()), int(timing.end.max())
+    tolerance = 0 if timing.scale == 1 else (latest - earliest) // 10**12 + abs(latest) // 2**50
+    jobs, machines = [*jobs, ""], [*machines, ""]
+    for i, (early, late, sentence) in inequalities(timing):
         for k in np.flatnonzero(early - late > tolerance).tolist():
             yield sentence.format(
-                job=names[k],
-                next_job=names[k + 1],
+                job=jobs[k],
+                next_job=jobs[k + 1],
                 machine=machines[i],
                 next_machine=machines[i + 1],
-                early=show_time(early[k]),
-                late=show_time(late[k]),
+                early=show_time(int(early[k]) / timing.scale),
+                late=show_time(int(late[k]) / timing.scale),
             )

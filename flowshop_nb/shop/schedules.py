@@ -16,12 +16,14 @@ from .checks import violations
 from .clock import Start, timestamps
 from .display import ShownAsTable, Table
 from .errors import InputError, ScheduleError
-from .instances import Instance, Order, checked_order, exact_times, job_data, ticks_of
-from .lines import Line, additions, in_ticks, line_of
+from .exact import Exact
+from .instances import Instance, Order, checked_order, exact_data, job_data
+from .lines import leave_times, line_of
 from .objectives import value_of
-from .rules import Rule, checked_rule, starts_under
+from .rules import Rule, checked_rule
 from .times import MAX_TOTAL, Array, Time, show_time
-from .totals import common_scale, totals_by_job, totals_by_machine
+from .timing import Timing, earliest_starts, read_starts, timing
+from .totals import totals_by_job, totals_by_machine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,23 +51,6 @@ def _checked_starts(shop: Instance, start: Any) -> Array:
 def _frozen(table: Array) -> Array:
     table.flags.writeable = False
     return table
-
-# %% ../../nbs/shop/07_schedules.ipynb #f9e252f6
-def _ends(shop: Instance, start: Array) -> Array:
-    if start.dtype.kind == "f" and ticks_of(shop).exact and (scale := common_scale(shop, start)):
-        return np.asarray((np.rint(start * scale) + np.rint(shop.p * float(scale))) / scale)
-    return np.asarray(start + shop.p)
-
-
-def _leaves(line: Line, order: list[int], start: Array, end: Array) -> Array:
-    leave = end.copy()
-    for i, (_, _, places) in enumerate(line.links):
-        if places < len(order):
-            leave[i, order[int(places) :]] = start[i + 1, order[: len(order) - int(places)]]
-    for i, machine in enumerate(line.machines):
-        if machine == "busy":
-            leave[i, order[:-1]] = start[i, order[1:]]
-    return np.asarray(np.maximum(leave, end))
 
 # %% ../../nbs/shop/07_schedules.ipynb #d73ac474
 def _timetable(plan: "Schedule", start: Start | None) -> "pd.DataFrame":
@@ -111,8 +96,8 @@ class Schedule(ShownAsTable):
     ----------
     shop, rule
         As given, with a rule's name in its usual spelling.
-    start, end
-        When each operation starts and ends: read-only arrays, indexed like `shop.p` whatever the order.
+    start
+        When each operation starts: a read-only array, indexed like `shop.p` whatever the order.
 
     Raises
     ------
@@ -124,7 +109,13 @@ class Schedule(ShownAsTable):
         self._order = checked_order(shop, order)
         self.shop, self.rule = shop, checked_rule(rule)
         self.start = _checked_starts(shop, start)
-        self.end = _frozen(_ends(shop, self.start))
+
+    @cached_property
+    def end(self) -> Array:
+        """When each operation ends: a read-only array, indexed like `start`."""
+        if self.start.dtype.kind == "i":
+            return _frozen(self.start + self.shop.p)
+        return _frozen(self._exact_end.numbers().astype(np.float64))
 
     @property
     def order(self) -> list[int]:
@@ -140,13 +131,26 @@ class Schedule(ShownAsTable):
     @cached_property
     def leave(self) -> Array:
         """When each job frees each machine: later than `end` where it is blocked or held."""
-        return _frozen(_leaves(line_of(self.shop, self.rule), self._order, self.start, self.end))
+        line, order = line_of(self.shop, self.rule), self._order
+        return _frozen(leave_times(line, self.start[:, order], self.end[:, order])[:, np.argsort(order)])
 
     @cached_property
     def changeover(self) -> Array:
         """The changeover before each operation, indexed like `start`. It begins when the previous job leaves."""
         times = line_of(self.shop, self.rule).changeovers.along(self._order, self.shop.n_machines)
         return _frozen(times[:, np.argsort(self._order)])
+
+    @cached_property
+    def _exact_start(self) -> Exact:
+        return read_starts(self.shop, self.rule, self._order, self.start)
+
+    @cached_property
+    def _exact_end(self) -> Exact:
+        return self._exact_start + exact_data(self.shop).p
+
+    @cached_property
+    def _timing(self) -> Timing:
+        return timing(self.shop, self.rule, self._order, self._exact_start)
 
     @cached_property
     def _charges(self) -> dict[str, Array]:
@@ -176,8 +180,8 @@ class Schedule(ShownAsTable):
         ScheduleError
             If it does not. The message says where.
         """
-        shop, line = self.shop, line_of(self.shop, self.rule)
-        for fault in violations(line, self._order, self.start, shop.machine_names, shop.job_names):
+        jobs = [self.shop.job_names[j] for j in self._order]
+        for fault in violations(self._timing, self.shop.machine_names, jobs):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
@@ -323,14 +327,10 @@ def schedule(shop: Instance, rule: Rule, order: Order | None = None) -> Schedule
         The busy rule fits no shop with changeovers.
     """
     jobs, rule = checked_order(shop, order), checked_rule(rule)
-    if additions(shop, rule):
-        whole, ticks = in_ticks(line := line_of(shop, rule))
-        by_position = (whole if ticks.exact else line).starts(jobs)
-    else:
-        by_position, ticks = starts_under(rule, exact_times(shop)[:, jobs]), ticks_of(shop)
-    start = np.empty_like(by_position)
-    start[:, jobs] = by_position
-    return Schedule(shop, rule, jobs, ticks.times(start) if ticks.exact else start)
+    start = earliest_starts(shop, rule, jobs)
+    plan = Schedule(shop, rule, jobs, start.numbers())
+    plan._exact_start = start  # spares reading the floats back
+    return plan
 
 
 def makespan(shop: Instance, rule: Rule, order: Order | None = None) -> Time:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..paper import gilmore_gomory_order, johnson_order, makespan_without_waiting
 from ..shop.instances import Instance, checked_shop
-from ..shop.rules import Rule, checked_rule, demands
+from ..shop.rules import Rule, checked_rule, links_and_machines
 from ..shop.times import Array, Time
 from .engine.problems import Problem
 from .engine.scaling import Scaling
@@ -80,7 +80,7 @@ def _tight_stretches(p: Array, links: list[str]) -> Iterator[tuple[int, int]]:
 
 # %% ../../nbs/solvers/04_quick_bounds.ipynb #2851aa04
 def quick_bound(p: Array, rule: Rule) -> int:
-    links, machines = demands(rule, len(p))
+    links, machines = links_and_machines(rule, len(p))
     tours = [_tour_bound(p, h, i) for h, i in islice(_tight_stretches(p, links), 100)]
     split = _split_bound(p, machines) if "no-idle" in machines else 0
     return max(_classic_bound(p), split, *tours)
@@ -88,7 +88,7 @@ def quick_bound(p: Array, rule: Rule) -> int:
 # %% ../../nbs/solvers/04_quick_bounds.ipynb #40517726
 def problem_bound(problem: Problem, with_demands: bool = True) -> int:
     """The same for a problem, with its other demands and its objective."""
-    makespan = quick_bound(problem.line.p, problem.nearest[0])
+    makespan = quick_bound(problem.line.p, problem.nearest_rule)
     if problem.is_plain or not with_demands:
         return problem.cost_of(0, makespan)
     from flowshop_nb.solvers.general.bounds import general_bound
@@ -110,5 +110,5 @@ def lower_bound(shop: Instance, rule: Rule) -> Time:
     InputError
         If the rule is unknown or does not fit the shop.
     """
-    units = Scaling(checked_shop(shop), checked_rule(rule), "makespan")
-    return units.bound(problem_bound(units.problem))
+    scaling = Scaling(checked_shop(shop), checked_rule(rule), "makespan")
+    return scaling.bound(problem_bound(scaling.problem))

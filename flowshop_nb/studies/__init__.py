@@ -24,6 +24,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from ..files.saving import rule_to_json
+from ..shop.demands import CHANGEOVERS
 from ..shop.display import counted
 from ..shop.errors import InputError, some, whole_number
 from ..shop.instances import Instance, job_data
@@ -69,13 +70,9 @@ class _Run:
     @cached_property
     def key(self) -> str:
         text = json.dumps([self.shop.p.shape, self.settings()], sort_keys=True)
-        digest, data = hashlib.sha256(text.encode() + _bytes(self.shop.p)), job_data(self.shop)
-        more = {"release": data.release, "due": data.due, "weight": data.weight}
-        if data.changeover:
-            more |= {"groups": data.changeover.group, "changeover": data.changeover.table}
-        for name, numbers in more.items():
-            if numbers is not None:
-                digest.update(f"{name}{numbers.shape}".encode() + _bytes(numbers))
+        digest = hashlib.sha256(text.encode() + _bytes(self.shop.p))
+        for name, numbers in job_data(self.shop).numbers().items():
+            digest.update(f"{name}{numbers.shape}".encode() + _bytes(numbers))
         return digest.hexdigest()
 
 # %% ../../nbs/studies/01_solve_many.ipynb #fdfc8332
@@ -190,7 +187,7 @@ def _solve_one(run: _Run) -> Record | None:
     with suppress(KeyboardInterrupt):
         if run.limits["time_limit"]:
             kinds = [kind for kind in ("release", "due", "weight") if getattr(run.shop, kind) is not None]
-            kinds += ["changeover"] * ("changeovers" in job_data(run.shop).delays())
+            kinds += ["changeover"] * CHANGEOVERS.is_made(line_of(run.shop, run.rule))
             _warm_up(run.rule, run.objective, min(run.shop.n_jobs, 25), run.shop.n_machines, tuple(kinds))
         best = solve(run.shop, run.rule, objective=run.objective, seed=run.seed, progress=False, **run.limits)
         if not best.interrupted:

@@ -9,9 +9,10 @@ __all__ = ['pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated', 'easy
 from numbers import Integral
 
 from .. import paper
+from ..shop.demands import checked_plain
 from ..shop.errors import InputError
-from ..shop.instances import Instance, ticks_of, whole_times
-from ..shop.lines import checked_plain
+from ..shop.exact import as_time
+from ..shop.instances import Instance, whole_times
 from ..shop.rules import checked_rule
 from ..shop.times import Time
 
@@ -59,8 +60,9 @@ def pair_bound(shop: Instance, h: int, i: int) -> tuple[Time, list[int]]:
         raise InputError(
             f"Machine h must not come after machine i, but h is {h} and i is {i}. Exchange them."
         )
-    bound, order = paper.no_wait_bound(ticks_of(shop).p, h, i)
-    return ticks_of(shop).bound(int(bound)), order.tolist()
+    p, scale = whole_times(shop)
+    bound, order = paper.no_wait_bound(p, h, i)
+    return as_time(int(bound), scale), order.tolist()
 
 # %% ../../nbs/theory/07_bounds.ipynb #34e5c4ca
 def no_idle_bound(shop: Instance) -> Time:
@@ -76,8 +78,8 @@ def no_idle_bound(shop: Instance) -> Time:
     InputError
         If shop is not an Instance, or has changeovers or releases.
     """
-    ticks = ticks_of(checked_plain("no_idle_bound", shop))
-    return ticks.bound(int(paper.no_idle_bound(ticks.p)))
+    p, scale = whole_times(checked_plain("no_idle_bound", shop))
+    return as_time(int(paper.no_idle_bound(p)), scale)
 
 # %% ../../nbs/theory/07_bounds.ipynb #61cc60f5
 def dominates(shop: Instance, g: int, h: int) -> bool:

@@ -18,9 +18,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..paper import start_demands, time_symbols
+from ..shop.demands import checked_plain
 from ..shop.errors import InputError, some, whole_number
 from ..shop.instances import Instance
-from ..shop.lines import checked_plain
 from ..shop.rules import Rule, checked_rule, rules_by_machine
 from ..shop.times import Array, as_table
 

@@ -15,13 +15,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import paper
+from ..shop.demands import is_plain
 from ..shop.display import counted
 from ..shop.errors import InputError
+from ..shop.exact import Exact
 from ..shop.instances import Instance, Order, checked_order, whole_times
-from ..shop.lines import additions, line_of
+from ..shop.lines import line_of
 from ..shop.rules import Rule, checked_rule, rules_by_machine
 from ..shop.times import Array, Time, show_time
-from .terms import LETTERS, Term, after_cancelling, term_at, whole_table
+from .terms import LETTERS, Term, after_cancelling, term_at
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,11 +97,10 @@ def _activity_on_arc(shop: Instance, rule: Rule, order: list[int]) -> tuple[list
     """The arcs for the jobs in this order and, for a real line, the table of their weights."""
     rules, times = rules_by_machine(rule, shop.n_machines), None
     by_machine = "busy" in rules or "no-idle" in rules
-    if additions(shop, rule):
-        line = line_of(shop, rule)
-        c, release = line.changeovers.along(order, shop.n_machines), line.release[order]
-        steps = paper.line_arcs(line.links, line.machines, c, release)
-        times = paper.line_times(line.p[:, order], line.links, c, release)
+    if not is_plain(shop, rule):
+        line = line_of(shop, rule).along(order)
+        steps = paper.line_arcs(line.links, line.machines, line.changeover, line.release)
+        times = paper.line_times(line.p, line.links, line.changeover, line.release)
     else:
         steps = paper.activity_on_arc(rules, len(order))
         steps = [arc for arc in steps if arc[2][0] >= 0 or by_machine or rules[arc[2][1] - 1] != "classic"]
@@ -271,7 +272,8 @@ class Network:
     def _whole_times(self) -> tuple[Array, int]:
         if self._line_times is None:
             return whole_times(self.shop)
-        return whole_table(self._line_times, self.shop.n_machines)
+        exact = Exact.of(self._line_times)
+        return exact.ticks.astype(object), exact.scale
 
     @cached_property
     def _critical_arcs(self) -> list[Arc]:
@@ -390,7 +392,7 @@ def network(shop: Instance, rule: Rule, order: Order | None = None, kind: str = 
     jobs, rule = checked_order(shop, order), checked_rule(rule)
     if not isinstance(kind, str) or kind not in ("arc", "node"):
         raise InputError(f'Unknown kind {kind!r}. Choose "arc" or "node", for where the times go.')
-    if kind == "node" and rule in ("classic", "no-wait", "no-idle") and not additions(shop, rule):
+    if kind == "node" and rule in ("classic", "no-wait", "no-idle") and is_plain(shop, rule):
         return _named(shop, rule, jobs, kind, _grid_or_ladders(rule, *shop.p.shape), None)
     return _of_events(shop, rule, jobs, kind)
 

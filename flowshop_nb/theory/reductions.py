@@ -8,22 +8,25 @@ __all__ = ['MOST_JOBS', 'dual', 'check_map_size', 'tsp_matrix', 'schedule_from_t
 # %% ../../nbs/theory/06_reductions.ipynb #8436d954
 from collections.abc import Iterable
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
 from .. import paper
+from ..shop.demands import CHANGEOVERS, checked_plain, demands_of
 from ..shop.errors import InputError, some, whole_number
+from ..shop.exact import Exact, in_common_ticks
 from flowshop_nb.shop.instances import (
     Instance,
     Order,
     checked_order,
     checked_shop,
+    exact_data,
     job_data,
-    ticks_of,
+    whole_times,
     with_times,
 )
-from ..shop.lines import Line, additions, checked_plain, in_ticks, line_of
+from ..shop.job_data import JOB_LISTS
+from ..shop.lines import line_of
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import Array, is_list
@@ -49,8 +52,7 @@ def dual(shop: Instance, order: Order | None = None) -> Instance:
         releases, due dates, weights or families, which the dual cannot carry.
     """
     jobs, given = checked_order(checked_plain("dual", shop), order), job_data(shop).given()
-    kinds = {"due": "due dates", "weight": "weights", "family": "families"}
-    if lost := [kind for name, kind in kinds.items() if name in given]:
+    if lost := [kind.plural for name, kind in JOB_LISTS.items() if name in given and name != "release"]:
         raise InputError(
             f"dual turns jobs into machines, which cannot carry this shop's {' and '.join(lost)}. "
             "For the times alone, take the dual of Instance(shop.p, shop.job_names, shop.machine_names)."
@@ -75,8 +77,8 @@ def check_map_size(shop: Instance) -> None:
         )
 
 # %% ../../nbs/theory/06_reductions.ipynb #2ec0a318
-def _distances(line: Line, distance: str) -> Array:
-    p, group, tables = paper.with_dummy_job(line.p), line.changeovers.group, line.changeovers.table
+def _distances(p: Array, group: Array, tables: Array, distance: str) -> Array:
+    p = paper.with_dummy_job(p)
     if not tables.any():
         return paper.delays(p) if distance == "delay" else paper.pair_makespans(p)
     leaves, D = p.cumsum(axis=0), np.zeros((p.shape[1], p.shape[1]), p.dtype)
@@ -114,15 +116,20 @@ def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
         If `shop` is no Instance, has releases or has more than 10,000 jobs, or `distance` is unknown.
     """
     check_map_size(checked_shop(shop))
-    if "releases" in additions(shop):
+    line = line_of(shop, "no-wait")
+    if others := [demand.name for demand in demands_of(line) if demand != CHANGEOVERS]:
         raise InputError(
-            "tsp_matrix cannot express this shop's releases: how long one holds a job up depends on all the "
-            "jobs before it. schedule and solve take them into account."
+            f"tsp_matrix cannot express this shop's {' and '.join(others)}: how long those hold a job up depends "
+            "on all the jobs before it. schedule and solve take them into account."
         )
     if not isinstance(distance, str) or distance not in ("delay", "pair"):
         raise InputError(f'distance must be "delay" (the paper\'s D) or "pair" (its d), not {distance!r}.')
-    whole, ticks = in_ticks(line := line_of(shop, "no-wait"))
-    return ticks.times(_distances(whole, distance)) if ticks.exact else _distances(line, distance)
+    exact, group = exact_data(shop), line.changeovers.group
+    if exact.changeover is not None:
+        (p, tables), scale = in_common_ticks(exact.p, exact.changeover)
+        if p.dtype != object or scale == 1:
+            return Exact(_distances(p, group, tables, distance), scale).numbers()
+    return _distances(line.p, group, line.changeovers.table, distance)  # too many for Python's own integers
 
 # %% ../../nbs/theory/06_reductions.ipynb #ffb28373
 def _checked_tour(tour: Iterable[int], n: int) -> list[int]:
@@ -167,7 +174,7 @@ def slow_down(shop: Instance, rule: Rule, order: Order | None = None) -> Instanc
 
     The paper's Algorithm 2, with two repairs, and its dual. The no-wait makespan falls to the blocking
     makespan, or the no-idle makespan to the busy one, and the least possible total time is added.
-    Takes O(mn) time. Whole and decimal times are exact; other floats are rounded once, at the end.
+    Takes O(mn) time. The new times are exact until they are rounded to floats, at the end.
 
     Parameters
     ----------
@@ -192,13 +199,11 @@ def slow_down(shop: Instance, rule: Rule, order: Order | None = None) -> Instanc
         or the new times add up to over 2**53.
     """
     jobs, rule = checked_order(checked_plain("slow_down", shop), order), _checked_slowable(rule)
-    ticks = ticks_of(shop)
-    # Rounding could hide a critical operation, so floats with no common unit become fractions.
-    p: Array = ticks.p if ticks.exact else np.vectorize(Fraction, otypes=[object])(shop.p)
+    p, scale = whole_times(shop)
     x = np.empty_like(p)
     x[:, jobs] = paper.slowed_times(p[:, jobs]) if rule == "no-wait" else paper.slowed_times(p[:, jobs].T).T
-    times = ticks.times(x) if ticks.exact else x.astype(np.float64)
-    return with_times(shop, times)
+    slowed = np.maximum(Exact(x, scale).numbers(), shop.p)  # a float may lie a hair above what it stands for
+    return with_times(shop, np.where(x == p, shop.p, slowed))
 
 
 def _checked_slowable(rule: object) -> Rule:

@@ -14,8 +14,8 @@ import numpy as np
 from ..paper import gilmore_gomory_order, johnson_order
 from ..shop.display import counted
 from ..shop.errors import InputError
-from ..shop.instances import Instance, exact_times
-from ..shop.times import Array, is_list
+from ..shop.instances import Instance, whole_times
+from ..shop.times import is_list
 
 # %% ../../nbs/theory/01_two_machines.ipynb #253ac5a9
 def _checked_row(name: str, times: Any) -> Any:
@@ -29,8 +29,8 @@ def _checked_row(name: str, times: Any) -> Any:
     return times.tolist() if np.ma.isMaskedArray(times) else list(times)
 
 
-def _checked_pair(a: Any, b: Any) -> Array:
-    """Both machines' times as two rows, in whole ticks where ticks are exact."""
+def _checked_pair(a: Any, b: Any) -> Instance:
+    """The shop of these two machines."""
     rows = [_checked_row("a", a), _checked_row("b", b)]
     if len(rows[0]) != len(rows[1]):
         raise InputError(
@@ -38,8 +38,7 @@ def _checked_pair(a: Any, b: Any) -> Array:
             "Give every job a time on both machines; use 0 where it only passes through."
         )
     both_arrays = all(isinstance(row, np.ndarray) for row in rows)
-    shop = Instance(np.stack(rows) if both_arrays else rows, machine_names=["A", "B"])
-    return exact_times(shop)
+    return Instance(np.stack(rows) if both_arrays else rows, machine_names=["A", "B"])
 
 # %% ../../nbs/theory/01_two_machines.ipynb #8d62f4d2
 def johnson(a: Iterable[float], b: Iterable[float]) -> list[int]:
@@ -64,15 +63,14 @@ def johnson(a: Iterable[float], b: Iterable[float]) -> list[int]:
     InputError
         If the lists are empty or differ in length, or a time is negative, missing, infinite or too large.
     """
-    order: list[int] = johnson_order(*_checked_pair(a, b)).tolist()
+    order: list[int] = johnson_order(*_checked_pair(a, b).p).tolist()  # it adds nothing, so floats will do
     return order
 
 
 def gilmore_gomory(a: Iterable[float], b: Iterable[float]) -> list[int]:
     """An order of least makespan for two machines under the no-wait or blocking rule.
 
-    The algorithm of Gilmore and Gomory (1964). Takes O(n log n) time. Whole and decimal times are
-    handled exactly; for floats with no common unit, the order is optimal up to floating-point rounding.
+    The algorithm of Gilmore and Gomory (1964). Takes O(n log n) time.
     It sees only the times: for changeovers, releases, waiting limits, buffers or due dates, use `solve`.
 
     Parameters
@@ -90,5 +88,6 @@ def gilmore_gomory(a: Iterable[float], b: Iterable[float]) -> list[int]:
     InputError
         If the lists are empty or differ in length, or a time is negative, missing, infinite or too large.
     """
-    order: list[int] = gilmore_gomory_order(*_checked_pair(a, b)).tolist()
+    p, _ = whole_times(_checked_pair(a, b))
+    order: list[int] = gilmore_gomory_order(*p).tolist()
     return order

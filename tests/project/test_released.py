@@ -114,13 +114,18 @@ def plain(value):
     return value if isinstance(value, int | float | None) else str(value)
 
 
+def shown(value):
+    """Its repr, with endless floats cut to 14 digits: a sum is now exact until its last rounding."""
+    return re.sub(r"\d+\.\d{12,}", lambda digits: f"{float(digits[0]):.14g}", repr(value))
+
+
 def test_pickles_keep_their_attributes():
     old = unpickled("3b951f9")
     for objects in (old, pickle.loads(pickle.dumps(old))):
         for kind, samples in old["attributes"].items():
             for k, (sample, attributes) in enumerate(zip(objects[kind], samples, strict=True)):
                 for name, released in attributes.items():
-                    assert repr(plain(getattr(sample, name))) == repr(released), (kind, k, name)
+                    assert shown(plain(getattr(sample, name))) == shown(released), (kind, k, name)
 
 
 def test_pickled_shops_and_rules_equal_new_ones():
@@ -140,7 +145,8 @@ def test_pickled_shops_and_rules_equal_new_ones():
 def test_pickled_results_can_be_worked_with(tmp_path):
     old = unpickled("3b951f9")
     for plan in old["schedules"] + [best.schedule for best in old["solutions"]]:
-        assert plan.check() and plan == fs.schedule(plan.shop, plan.rule, plan.order)
+        fresh = fs.schedule(plan.shop, plan.rule, plan.order)  # endless floats were summed less exactly then
+        assert plan.check() and plan.start == pytest.approx(fresh.start, rel=1e-15, abs=0)
         plan.save(tmp_path / "plan.json")
         assert fs.load(tmp_path / "plan.json") == plan
         assert len(plan.job_totals()) == plan.shop.n_jobs

@@ -38,6 +38,19 @@ def test_the_two_three_machine_hybrids(p):
     assert fs.makespan(shop, fs.Hybrid(["no-wait", "blocking"])) == oracle.makespan(p, "blocking")
 
 
+def test_no_wait_then_blocking_has_the_optimum_of_blocking():
+    shop = fs.Instance.from_machines(
+        [
+            [37, 66, 20, 94, 9, 27, 65, 2, 46, 15, 98, 33, 85],
+            [16, 41, 3, 3, 13, 27, 8, 30, 26, 2, 17, 24, 45],
+            [33, 33, 22, 47, 79, 36, 42, 64, 11, 59, 37, 59, 91],
+        ]
+    )
+    for rule in ("blocking", fs.Hybrid(["no-wait", "blocking"])):
+        solution = fs.solve(shop, rule, None, work_limit=300, workers=1, seed=0)
+        assert solution.optimal and solution.makespan == 637
+
+
 def test_rules_are_values():
     assert (
         fs.Hybrid(["No_Wait"])

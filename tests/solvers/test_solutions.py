@@ -5,7 +5,7 @@ import pytest
 
 import flowshop_nb as fs
 
-ENDLESS = fs.Instance([[5, 10, 2.33333333333333], [11, 14, 0.7]])
+ENDLESS = fs.Instance([[5, 10, np.e], [11, 14, 0.7]])
 
 
 @pytest.mark.parametrize("rule", fs.RULES)

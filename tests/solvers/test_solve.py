@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import flowshop_nb as fs
 import oracle
-from flowshop_nb.solvers.strategies import strategy
+from flowshop_nb.solvers.strategies import search_steps
 from strategies import mixed_rules, tables
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "benchmarks/taillard_reference.json").read_text())
@@ -146,13 +146,13 @@ def test_history_runs_from_both_sides_to_the_result():
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):
-    def interrupted_strategy(search, rule):
-        for step, _ in enumerate(strategy(search, rule)):
+    def interrupted_strategy(search, problem):
+        for step, _ in enumerate(search_steps(search, problem)):
             if step == 40:
                 _thread.interrupt_main()
             yield
 
-    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", interrupted_strategy)
+    monkeypatch.setattr("flowshop_nb.solvers.solve.search_steps", interrupted_strategy)
     shop = fs.taillard(21)
     best = fs.solve(shop, "classic", time_limit=None)
     assert best.interrupted and best.schedule.check()
@@ -160,17 +160,17 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 
 def test_a_fault_in_the_search_is_not_swallowed(monkeypatch):
-    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", lambda *_: (1 / 0 for _ in range(1)))
+    monkeypatch.setattr("flowshop_nb.solvers.solve.search_steps", lambda *_: (1 / 0 for _ in range(1)))
     with pytest.raises(ZeroDivisionError):
         fs.solve(fs.taillard(21), "classic", time_limit=None)
 
 
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (False, False), (None, False)])
 def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, capsys):
-    def slow_strategy(search, rule):
+    def slow_strategy(search, problem):
         yield
 
-    monkeypatch.setattr("flowshop_nb.solvers.line_strategies.strategy", slow_strategy)
+    monkeypatch.setattr("flowshop_nb.solvers.solve.search_steps", slow_strategy)
     monkeypatch.setattr("flowshop_nb.solvers.engine.run_loop.Run.clock", lambda run: 5.0)
     monkeypatch.setattr("flowshop_nb.solvers.engine.run_loop.in_notebook", lambda: False)
     best = fs.solve(fs.taillard(1), "blocking", progress=progress)
@@ -182,15 +182,3 @@ def test_progress_goes_to_stderr_when_asked_for(progress, shown, monkeypatch, ca
 def test_too_many_no_wait_jobs_are_refused(function):
     with pytest.raises(fs.InputError, match=r"10,001 jobs.*10,000"):
         function(fs.Instance.from_machines(np.ones((3, 10_001))))
-
-
-def test_kernels_work_where_no_cache_can_be_written(monkeypatch):
-    from numba.core.caching import CacheImpl
-
-    from flowshop_nb.solvers.engine.compiling import kernel
-
-    def double(x):
-        return 2 * x
-
-    monkeypatch.setattr(CacheImpl, "_locator_classes", [])
-    assert kernel(double)(21) == 42

@@ -85,11 +85,11 @@ def test_decimal_times_scale_the_bounds(p):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_bounds_stay_below_the_exact_optimum_of_floats(seed):
+def test_bounds_meet_the_exact_optimum_of_floats(seed):
     p = np.random.default_rng(seed).random((2, 4)) * np.pi  # on two machines, the bounds have no slack
     shop, exact = fs.Instance.from_machines(p), [list(map(Fraction, row)) for row in p]
     for rule, bound in [("no-wait", fs.pair_bound(shop, 0, 1)[0]), ("no-idle", fs.no_idle_bound(shop))]:
-        assert 0 <= oracle.optimum(exact, rule) - Fraction(bound) < 1e-9
+        assert bound == float(oracle.optimum(exact, rule))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """The blended distance and the search over sets, against brute force."""
 
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import flowshop_nb as fs
 import oracle
 from flowshop_nb.solvers.blocking.blended_distance import blended_bound, stretches_of
-from flowshop_nb.solvers.blocking.set_search import set_search
-from flowshop_nb.solvers.engine.search import Search, finish
+from flowshop_nb.solvers.blocking.set_search import set_arrays, set_search
+from flowshop_nb.solvers.engine.search import Search, finish, without_pause
 
 LINKS = ["classic", "blocking", "no-wait"]
 
@@ -77,13 +77,26 @@ def test_layers_that_outgrow_the_memory_are_split(seed):
     assert_proves(unsolved(p), links, optimum_by_schedules(p, links), memory=2 * 8 * 64 * 12)
 
 
+@pytest.mark.parametrize("links", [list(links) for links in product(LINKS, repeat=3)], ids=" ".join)
+def test_no_tail_is_longer_than_the_best_order_of_its_jobs(links):
+    """A job may wait after a no-wait link but not before one, so the reversed line is another shop."""
+    for p in np.random.default_rng(0).integers(1, 20, (10, 4, 4)):
+        tails = without_pause(set_arrays(unsolved(p), links)).tails
+        assert tails[-1].max() <= optimum_by_schedules(p, links)
+
+
+def test_a_job_may_block_the_machine_after_a_no_wait_link():
+    p, links = np.array([[17, 13, 10, 6], [6, 1, 2, 1], [4, 16, 13, 18]]), ["no-wait", "blocking"]
+    assert_proves(unsolved(p), links, oracle.optimum(p, rule_of(links)))
+
+
 @pytest.mark.parametrize("link", LINKS)
 def test_a_line_with_more_machines_than_the_stretches_cover(link):
     p, links = np.random.default_rng(1).integers(0, 100, (80, 4)), [link] * 79
     assert_proves(unsolved(p), links, optimum_by_schedules(p, links))
 
 
-def test_tables_that_do_not_fit_leave_a_valid_bound():
+def test_arrays_that_do_not_fit_leave_a_valid_bound():
     search = unsolved(fs.taillard(1).p)
     finish(search, set_search(search, ["blocking"] * 4, memory=10**6))
     assert fs.lower_bound(fs.taillard(1), "blocking") < search.bound < 1374

@@ -10,12 +10,13 @@ from scipy.optimize import linear_sum_assignment
 
 import oracle
 from flowshop_nb.paper.tsp import tour_length
+from flowshop_nb.solvers.engine.compiling import in_python
 from flowshop_nb.solvers.engine.search import finish
 from flowshop_nb.solvers.no_wait.assignment import assign, delays
 from flowshop_nb.solvers.no_wait.branch_and_cut import branch_and_cut
 from flowshop_nb.solvers.no_wait.subtour_lp import subtour_sets
-from flowshop_nb.solvers.no_wait.subtour_search import break_subtours
-from flowshop_nb.solvers.no_wait.tours import candidates, improve, patch
+from flowshop_nb.solvers.no_wait.subtour_search import subtour_branch_and_bound
+from flowshop_nb.solvers.no_wait.tours import candidates, descend, improve, kick, patch, random_kicks
 from searches import assert_solved, fresh_search, repetitive
 from strategies import tables
 
@@ -29,7 +30,9 @@ def run_no_wait(method, p):
     return search
 
 
-@pytest.mark.parametrize(("n", "longest"), [(1, 9), (2, 9), (30, 99), (150, 3), (300, 99)])
+@pytest.mark.parametrize(
+    ("n", "longest"), [(1, 9), (2, 9), (30, 99), (63, 99), (64, 99), (150, 3), (300, 99)]
+)
 def test_assignment_and_tours(n, longest):
     rng = np.random.default_rng(n)
     D = delays(rng.integers(0, longest, (6, n)))
@@ -39,11 +42,30 @@ def test_assignment_and_tours(n, longest):
     assert a.bound == optimum == D[np.arange(n + 1), a.successor].sum()
     tour = patch(D, a.successor)
     patched = tour_length(D, tour)
-    improve(D, a.v, candidates(D, a, 10), tour, rng.integers(2**31, size=(500, 6)))
+    improve(D, a.v, candidates(D, a, 10), tour, random_kicks(rng, 500))
     assert sorted(tour) == list(range(n + 1)) and optimum <= tour_length(D, tour) <= patched
 
 
-@pytest.mark.parametrize("method", [break_subtours, branch_and_cut])
+@pytest.mark.parametrize(("m", "n"), [(1, 1), (1, 5), (4, 2), (4, 3), (4, 12)])
+def test_kicks_and_descents_report_their_change_of_length(m, n):
+    """As plain Python, where an index out of range is an error."""
+    rng = np.random.default_rng(n)
+    D = delays(rng.integers(1, 100, (m, n)))
+    *_, a = assign(D)
+    near = candidates(D, a, 10)
+    tour = rng.permutation(n + 1)
+    position = np.argsort(tour)
+    spare, stack = np.empty(n + 1, np.int64), np.empty(8, np.int64)
+    length = tour_length(D, tour)
+    for draws in random_kicks(rng, 30):
+        length += in_python(kick)(D, near, tour, position, spare, stack, draws)
+        assert length == tour_length(D, tour)
+        length -= in_python(descend)(D, a.v, near, tour, position, spare, stack, 6)
+        assert length == tour_length(D, tour)
+        assert tour[position].tolist() == list(range(n + 1))
+
+
+@pytest.mark.parametrize("method", [subtour_branch_and_bound, branch_and_cut])
 @settings(max_examples=50)
 @given(p=tables(min_machines=2, max_machines=8))
 def test_no_wait_proofs_against_brute_force(method, p):
@@ -68,7 +90,7 @@ def test_branch_and_cut_proves_huge_times_to_the_last_tick(seed, longest):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_two_no_wait_proofs_agree_where_both_must_branch(seed, scale):
     p = np.random.default_rng(seed).integers(scale, 100 * scale, (25, 35)).tolist()
-    first, second = run_no_wait(break_subtours, p), run_no_wait(branch_and_cut, p)
+    first, second = run_no_wait(subtour_branch_and_bound, p), run_no_wait(branch_and_cut, p)
     assert first.proven
     assert_solved(second, p, "no-wait", first.value)
 

@@ -1,4 +1,4 @@
-"""The tree for classic and mixed no-idle shops, and the driver that it shares with the no-idle tree."""
+"""The tree for classic and mixed no-idle shops."""
 
 import numpy as np
 import pytest
@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 import flowshop_nb as fs
 import oracle
 from flowshop_nb.solvers.engine.search import Search, finish
-from flowshop_nb.solvers.trees import classic_tree, no_idle_tree
-from flowshop_nb.solvers.trees.blended_pairs import blend_pairs
+from flowshop_nb.solvers.trees import classic_tree
 from strategies import tables
 
 
@@ -56,26 +55,3 @@ def test_identical_jobs_are_one_child():
     search = short_steps(np.repeat(fs.taillard(21).p[:, :2], 6, axis=1), work=1)
     finish(search, classic_tree.classic_tree(search), most=2000)
     assert search.proven
-
-
-@pytest.mark.parametrize("longest", [2, 99, 2**53 // 35])
-@pytest.mark.parametrize(
-    ("module", "method"), [(classic_tree, "classic_tree"), (no_idle_tree, "branch_and_bound")]
-)
-def test_uncompiled_kernels_take_the_same_steps(module, method, longest, monkeypatch):
-    def trace():
-        search = short_steps(np.random.default_rng(1).integers(0, longest + 1, (5, 7)), workers=2)
-        return [(search.bound, search.value, *search.order) for _ in getattr(module, method)(search)]
-
-    compiled = trace()
-    for name, value in list(vars(module).items()):
-        if hasattr(value, "py_func"):
-            monkeypatch.setattr(module, name, value.py_func)
-    assert not hasattr(module.explore, "py_func")
-    assert compiled and trace() == compiled
-
-
-def test_blending_pauses_while_it_sets_up_thousands_of_machines():
-    search = short_steps(np.ones((3000, 4)), work=200_000)
-    finish(search, blend_pairs(search), most=5)
-    assert search.bound == 0

@@ -15,12 +15,12 @@ from strategies import tables
 
 @pytest.mark.parametrize("workers", [1, 3])
 @settings(max_examples=60)
-@given(p=tables(min_machines=2, max_machines=8))
+@given(p=tables(max_machines=8))
 def test_no_idle_tree(workers, p):
     with pytest.MonkeyPatch.context() as patched:
         patched.setattr(no_idle_tree, "STEP", 30)  # a node or two per round, so that workers keep stealing
         search = fresh_search(p, "no-idle", workers)
-        finish(search, no_idle_tree.branch_and_bound(search))
+        finish(search, no_idle_tree.no_idle_tree(search))
     assert_solved(search, p, "no-idle", oracle.optimum(p, "no-idle"))
 
 
@@ -29,10 +29,24 @@ def test_no_idle_methods_on_repetitive_shops(seed):
     p = repetitive(seed, 6, 6)
     optimum = oracle.optimum(p, "no-idle")
     tree = fresh_search(p, "no-idle")
-    finish(tree, no_idle_tree.branch_and_bound(tree))
+    finish(tree, no_idle_tree.no_idle_tree(tree))
     assert_solved(tree, p, "no-idle", optimum)
     blended, ends = Search(np.array(p), range(6), 10**6), Search(np.array(p), range(6), optimum + 1)
     finish(blended, blend_pairs(blended), most=5)
     finish(ends, branch_on_ends(ends))
     assert max(map(sum, p)) < blended.bound <= optimum
     assert max(map(sum, p)) < ends.bound <= optimum
+
+
+def test_blending_pauses_while_it_sets_up_thousands_of_machines():
+    search = Search(np.ones((3000, 4), np.int64), range(4), 12_001)
+    finish(search, blend_pairs(search), most=5)
+    assert search.bound == 0
+
+
+@pytest.mark.parametrize("method", [blend_pairs, branch_on_ends])
+@pytest.mark.parametrize("p", [[[3]], [[3, 1, 2]], [[3], [1], [2]]])
+def test_stronger_bounds_hold_for_one_machine_or_one_job(method, p):
+    search = Search(np.array(p), range(len(p[0])), 100)
+    finish(search, method(search))
+    assert search.bound <= oracle.optimum(p, "no-idle")

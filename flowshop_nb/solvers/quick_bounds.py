@@ -94,7 +94,7 @@ def problem_bound(problem: Problem, with_demands: bool = True) -> int:
     from flowshop_nb.solvers.general.bounds import general_bound
 
     cost = general_bound(problem)
-    return max(cost, problem.cost_of(cost // problem.span, makespan))
+    return max(cost, problem.cost_of(problem.value_of(cost), makespan))
 
 
 def lower_bound(shop: Instance, rule: Rule) -> Time:

@@ -4,10 +4,10 @@
 
 # %% auto #0
 __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', 'MOST_TREE_JOBS', 'EASY_NO_IDLE_JOBS',
-           'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'DOZEN_JOBS',
-           'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'TWENTY_JOBS', 'GREEDY_LEADS_JOBS',
-           'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS', 'MOST_BEAM_JOBS',
-           'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
+           'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'SURE_PROOF_JOBS',
+           'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS',
+           'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
+           'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
            'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
            'no_idle', 'stronger_no_idle_bounds', 'with_storage', 'slowed_no_wait', 'without_storage', 'value_is_proven',
            'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders', 'Strategy',
@@ -81,7 +81,7 @@ PLACING_EFFORT = 2_000_000  # in one step of iterated greedy, while the order is
 
 def first_order(search: Search, greedy: Steps, effort: int) -> Steps:
     """On a large shop, let iterated greedy place every job before others take its time."""
-    if search.share == 1:
+    if search.share == 1:  # the steps have their full size from the start
         yield from islice(greedy, 1 + search.p.shape[1] * effort // PLACING_EFFORT)
 
 
@@ -96,10 +96,10 @@ def no_idle(search: Search, problem: Problem) -> Steps:
     pricer = Pricer.of(search.p, "no-idle")
     greedy = iterated_greedy(search, pricer)
     scorers: list[BeamScorer] = [NoIdleScorer(search.p, rng) for rng in search.rng.spawn(search.workers)]
-    shares = [(once_grown(search, beam_search(search, pricer, scorers, narrow_runs=0)), 1), (greedy, 1)]
+    turns = [(once_grown(search, beam_search(search, pricer, scorers, narrow_runs=0)), 1), (greedy, 1)]
     if n <= MOST_TREE_JOBS:
-        shares.insert(0, (no_idle_tree(search), 10 if n <= EASY_NO_IDLE_JOBS else 2))
-    steps = in_turns(*shares)
+        turns.insert(0, (no_idle_tree(search), 10 if n <= EASY_NO_IDLE_JOBS else 2))
+    steps = in_turns(*turns)
     yield from first_order(search, greedy, pricer.effort)
     yield from full_steps(search, steps, STEPS_BEFORE_STRONGER_BOUNDS)
     yield from in_turns((steps, 1), (stronger_no_idle_bounds(search), 1))
@@ -114,7 +114,7 @@ def stronger_no_idle_bounds(search: Search) -> Steps:
         yield from branch_on_ends(search)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #8c04f9f4
-DOZEN_JOBS = 13  # up to here, even a weak bound brings a proof
+SURE_PROOF_JOBS = 13  # up to here, even a weak bound brings a proof
 EASY_CLASSIC_JOBS, EASY_CLASSIC_MACHINES = 20, 10  # within either, the classic tree usually finishes
 LONG_LINE_MACHINES = 20
 
@@ -128,28 +128,28 @@ def with_storage(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.trees.insertion_tree import insertion_tree
 
     (m, n), machines = search.p.shape, problem.line.machines
-    is_classic = set(machines[1:-1]) == {"classic"}
+    is_classic = _inner_machines(problem) == {"classic"}
     is_busy = "busy" in machines
     pricer = Pricer.of(search.p, problem.nearest_rule)
     greedy = iterated_greedy(search, pricer)
-    shares = [(greedy, 3)]
+    turns = [(greedy, 3)]
     if not is_busy and n <= MOST_TREE_JOBS:
         proof_is_likely = n <= EASY_CLASSIC_JOBS or (is_classic and m <= EASY_CLASSIC_MACHINES)
-        shares.append((classic_tree(search, machines), 60 if proof_is_likely else 1))
-    if n <= DOZEN_JOBS and is_busy:
+        turns.append((classic_tree(search, machines), 60 if proof_is_likely else 1))
+    if n <= SURE_PROOF_JOBS and is_busy:
         from flowshop_nb.solvers.general.tree import general_tree
 
-        shares.append((general_tree(search, problem), 90))
-    if n <= DOZEN_JOBS and is_classic and m > LONG_LINE_MACHINES:
-        shares.append((insertion_tree(search), 90))
+        turns.append((general_tree(search, problem), 90))
+    if n <= SURE_PROOF_JOBS and is_classic and m > LONG_LINE_MACHINES:
+        turns.append((insertion_tree(search), 90))
     if is_classic and n > EASY_CLASSIC_JOBS:
         scorers: list[BeamScorer] = [ClassicScorer(search.p) for _ in range(search.workers)]
-        shares.append((once_grown(search, beam_search(search, pricer, scorers, narrow_runs=16)), 3))
+        turns.append((once_grown(search, beam_search(search, pricer, scorers, narrow_runs=16)), 3))
     yield from first_order(search, greedy, pricer.effort)
-    yield from in_turns(*shares)
+    yield from in_turns(*turns)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #cfd3dea9
-TWENTY_JOBS = 21  # up to here, a table over all sets of jobs fits in memory
+POSSIBLE_PROOF_JOBS = 21  # up to here a table over all sets of jobs fits in memory, and proofs are in reach
 GREEDY_LEADS_JOBS = 60  # beyond this, the beam finds better orders than iterated greedy
 SLOWED_NO_WAIT_STEPS = 40
 
@@ -172,17 +172,17 @@ def without_storage(search: Search, problem: Problem) -> Steps:
     n, links = search.p.shape[1], _links(problem)
     pricer = Pricer.of(search.p, problem.nearest_rule)
     greedy, sets = iterated_greedy(search, pricer), set_search(search, links)
-    if n <= DOZEN_JOBS:
+    if n <= SURE_PROOF_JOBS:
         return in_turns((greedy, 3), (sets, 30))
     scorers: list[BeamScorer] = [BlockingScorer(search.p, links) for _ in range(search.workers)]
-    shares = [
+    turns = [
         (greedy, 3 if n <= GREEDY_LEADS_JOBS else 1),
-        (sets, 12 if n <= TWENTY_JOBS else 1),
+        (sets, 12 if n <= POSSIBLE_PROOF_JOBS else 1),
         (once_grown(search, beam_search(search, pricer, scorers, narrow_runs=12)), 1),
     ]
     if set(links) == {"blocking"} and n <= SLOW_ASSIGNMENT_JOBS:
-        shares.append((once_grown(search, slowed_no_wait(search, pricer.value)), 4))
-    return in_turns(*shares)
+        turns.append((once_grown(search, slowed_no_wait(search, pricer.value)), 4))
+    return in_turns(*turns)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #1e7f538b
 GREEDY_LEADS_TARDINESS_JOBS = 100
@@ -192,10 +192,11 @@ MOST_BEAM_JOBS = 2000  # its tables grow with the square of the number of jobs
 
 def value_is_proven(search: Search, problem: Problem) -> bool:
     """Whether all that is left to gain is a shorter makespan among ties."""
-    return search.bound // problem.span >= search.value // problem.span
+    return problem.value_of(search.bound) >= problem.value_of(search.value)
 
 
 def temperature(search: Search, problem: Problem) -> float:
+    """By how much, in cost, iterated greedy typically lets an order get worse. The factors were tuned."""
     delay, n = 0.07 * float(search.p.mean()), search.p.shape[1]
     if problem.objective == "makespan" or value_is_proven(search, problem):
         return delay / problem.grain if problem.span > 1 else delay
@@ -210,14 +211,16 @@ def good_orders(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.heuristics.iterated_greedy import iterated_greedy
 
     n, pricer = search.p.shape[1], general_pricer(problem)
-    greedy_leads = n <= (GREEDY_LEADS_TARDINESS_JOBS if problem.objective == "tardiness" else TWENTY_JOBS)
-    shares = [(iterated_greedy(search, pricer, temperature(search, problem)), 3 if greedy_leads else 1)]
+    greedy_leads = n <= (
+        GREEDY_LEADS_TARDINESS_JOBS if problem.objective == "tardiness" else POSSIBLE_PROOF_JOBS
+    )
+    turns = [(iterated_greedy(search, pricer, temperature(search, problem)), 3 if greedy_leads else 1)]
     if n <= MOST_BEAM_JOBS:
         scorers: list[BeamScorer] = [GeneralScorer(search, problem) for _ in range(search.workers)]
-        shares.insert(
+        turns.insert(
             0, (beam_search(search, pricer, scorers, narrow_runs=10), 2 if n > BEAM_LEADS_JOBS else 1)
         )
-    yield from in_turns(*shares)
+    yield from in_turns(*turns)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #c66a0984
 def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
@@ -231,7 +234,7 @@ def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
         if helper.value != passed_on:
             search.offer(helper.order, problem.cost(helper.order))
             passed_on = helper.value
-        search.raise_bound(problem.cost_of(search.bound // problem.span, helper.bound))
+        search.raise_bound(problem.cost_of(problem.value_of(search.bound), helper.bound))
         helper.share = search.share
         yield
         if helper.proven:
@@ -245,7 +248,9 @@ def with_fewer_demands(search: Search, problem: Problem) -> Steps:
 
 # %% ../../nbs/solvers/02_strategies.ipynb #18332fbd
 TREE_ALONE_JOBS = 10
-EASY_GENERAL_JOBS = 15  # up to here the tree usually finishes soon; up to TWENTY_JOBS if no job can wait
+EASY_GENERAL_JOBS = (
+    15  # up to here the tree usually finishes soon; up to POSSIBLE_PROOF_JOBS if no job can wait
+)
 EARLY_STEPS = 400
 TIE_BREAK_PATIENCE = 600  # steps
 
@@ -261,8 +266,8 @@ def any_line(search: Search, problem: Problem) -> Steps:
         return
     if search.p.size > MOST_PLAIN_OPERATIONS:
         search.raise_bound(general_bound(problem, compiled=True))
-    proof_is_likely = n <= (TWENTY_JOBS if problem.is_rigid else EASY_GENERAL_JOBS)
-    proof_is_possible = n <= TWENTY_JOBS
+    proof_is_likely = n <= (POSSIBLE_PROOF_JOBS if problem.is_rigid else EASY_GENERAL_JOBS)
+    proof_is_possible = n <= POSSIBLE_PROOF_JOBS
 
     orders = good_orders(search, problem)
     early = in_turns(
@@ -289,6 +294,11 @@ def _links(problem: Problem) -> list[str]:
     return links_and_machines(problem.nearest_rule, len(problem.line.p))[0]
 
 
+def _inner_machines(problem: Problem) -> set[str]:
+    """Their rules. The first and last machines never need to idle, so theirs cannot change a makespan."""
+    return set(problem.line.machines[1:-1])
+
+
 def _is_tiny(problem: Problem) -> bool:
     m, n = problem.line.p.shape
     return bool(n <= FEW_JOBS and m <= MOST_MACHINES_FOR_ALL_ORDERS)
@@ -296,13 +306,16 @@ def _is_tiny(problem: Problem) -> bool:
 
 def _is_a_tour(problem: Problem) -> bool:
     n, links = len(problem.due), _links(problem)
-    if CHANGEOVERS in problem.demands:  # for a few jobs, the general tree needs no machine code
+    if (
+        CHANGEOVERS in problem.demands
+    ):  # for a few jobs, the general tree is done before this would have compiled
         return problem.is_rigid and FEW_JOBS < n <= MOST_JOBS
+    # Blocking on the first link gives the same makespan as no-wait.
     return set(links[1:]) == {"no-wait"} and links[0] != "classic" and n <= MOST_JOBS
 
 
 def _never_idles(problem: Problem) -> bool:
-    return set(problem.line.machines[1:-1]) == {"no-idle"}
+    return _inner_machines(problem) == {"no-idle"}
 
 
 def _has_storage(problem: Problem) -> bool:

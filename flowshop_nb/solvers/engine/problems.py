@@ -34,7 +34,10 @@ MOST_COST = 2**61
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A line in whole numbers and without least waits, and what to make small."""
+    """A line in whole numbers and without least waits, and what to make small.
+
+    An order's cost is `value * span + makespan // grain`, so that the makespan breaks ties in the value.
+    """
 
     line: Line
     objective: str
@@ -88,6 +91,10 @@ class Problem:
         if self.objective == "makespan":
             return int(makespan)
         return int(value * self.span + makespan // self.grain)
+
+    def value_of(self, cost: int) -> int:
+        """A cost without its tie-break."""
+        return cost // self.span
 
     def cost(self, order: Array | list[int]) -> int:
         ends = self.ends(order)

@@ -55,7 +55,8 @@ def try_place(
     """The cost of `order` with `job` put in at `place`, and the number of steps to charge for finding it.
 
     `old` holds the rows of `order`, and `new` gets those with the job. An estimate is returned instead
-    as soon as it passes `limit`, or once the first `stop` jobs of `order` are placed.
+    as soon as it passes `limit`, or once the first `stop` jobs of `order` are placed. It is no sure bound.
+    Row k is the state after k jobs: a time for each machine, and the named columns of `appending`.
     """
     n = len(order)
     for k in range(max(0, place - arrays.largest_buffer), place + 1):
@@ -65,7 +66,8 @@ def try_place(
     for k in range(place + 1, n + 1):
         append(arrays, order[k - 1], new, k)
         # The rest costs what it did before, plus the least delay of any machine at the rest's rate.
-        delay = 0 if old[k, 0] < last_release else NEVER  # a release to come may swallow the delay
+        release_is_pending = old[k, 0] < last_release  # waiting for it may swallow the delay
+        delay = 0 if release_is_pending else NEVER
         for i in range(len(arrays.machines)):
             delay = min(delay, new[k + 1, i] - old[k, i])
         rest_value = old[n, VALUE] - old[k, VALUE]
@@ -75,7 +77,7 @@ def try_place(
         if k < n and (estimate > limit or k == stop):
             return estimate, k - place
 
-    if arrays.is_busy or new[n + 1, PUSH]:  # the exact cost then reads the whole order
+    if arrays.is_busy or new[n + 1, PUSH]:  # earlier jobs have moved, so the exact cost reads all rows
         for k in range(place):
             for column in range(-SUMMARY_COLUMNS, 0):
                 new[k, column] = old[k, column]
@@ -95,6 +97,7 @@ def price_places(arrays: ProblemArrays, order: Array, job: int, old: Array, new:
         append(arrays, order[k], old, k)
         last_release = max(last_release, arrays.jobs[order[k], RELEASE])
 
+    # Estimate each place by looking one job ahead, and price the favourite exactly.
     favourite = n
     for place in range(n, -1, -1):
         costs[place], _ = try_place(arrays, order, job, place, place + 1, NEVER, last_release, old, new)
@@ -103,6 +106,7 @@ def price_places(arrays: ProblemArrays, order: Array, job: int, old: Array, new:
     best, _ = try_place(arrays, order, job, favourite, n, NEVER, last_release, old, new)
     costs[favourite] = best
 
+    # Follow each rival until its estimate passes the best cost.
     steps_left = MOST_WORK // (len(arrays.machines) + STEP_OVERHEAD)
     for place in range(n + 1):
         if place == favourite or costs[place] > best:
@@ -120,7 +124,10 @@ STEPS_PER_PLACE = 40  # for sizing a step of the search: what a place is taken t
 
 @kernel
 def price_general(times: Array, packed: Array, order: Array, job: int, work: Array, costs: Array) -> None:
-    """`price_places` as a PriceKernel. `work` is memory for the old rows, and then the new ones."""
+    """`price_places` with the arguments of every pricing kernel.
+
+    `times` gives only the number of jobs, and the floats of `work` serve as memory for the old and new rows.
+    """
     rows = work.view(np.int64)
     old, new = rows[: len(times) + 1], rows[len(times) + 1 :]
     for column in range(old.shape[1]):

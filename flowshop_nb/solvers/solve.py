@@ -142,7 +142,8 @@ def _solution(shop: Instance, rule: Rule, objective: str, order: list[int], sett
         end = moment(run.clock(), value, bound)
         settings = settings._replace(most_steps=settings.most_steps - run.taken)
         is_over = bound == value or run.interrupted or run.out_of_time or settings.most_steps <= 0
-        if is_over or not scaling.is_outgrown(min(value, trace[-1].value)):
+        has_gained = plan.order != order
+        if is_over or not (has_gained and scaling.is_outgrown(min(value, trace[-1].value))):
             return Solution(
                 plan, bound, end.seconds, (*earlier, *trace, end), run.interrupted, objective=objective
             )

@@ -58,6 +58,7 @@ website:
             contents: "theory/*.ipynb"
           - section: Charts
             contents: "charts/*.ipynb"
+          - course/01_exercises.ipynb
           - section: Files
             contents:
               - files/01_reading.ipynb

@@ -29,6 +29,8 @@ OTHERS = [
     "charts.critical_path.draw_critical_gantt",
     "charts.flip_books.rule_switch",
     "charts.flip_books.time_slider",
+    "course.exercises.exercise",
+    "course.exercises.on_small_shops",
 ]
 # From what Python prints for an annotation to what a reader wants to see, in this order.
 PLAIN_TYPES = {

@@ -1,12 +1,15 @@
 """A chapter runs the functions that it shows, and each of its checks rejects a wrong version.
 
 A check is a function called check_something, without arguments. wrong_versions/ has a file for each chapter.
-An entry there changes `right` into `wrong` in the source of one function, and names the check that must object.
+A [[wrong]] entry there changes `right` into `wrong` in the source of one function, and names the check that must
+object. An [[answer]] entry is a plausible wrong answer to an exercise: `code` that ends in a call of its judge.
+`claims` lists what the prose says of the chapter's numbers, as expressions in its names once it has run.
 """
 
 import ast
 import importlib
 import json
+import random
 import re
 import tomllib
 from contextlib import contextmanager, suppress
@@ -17,10 +20,12 @@ import matplotlib.pyplot as plt
 import pytest
 
 import reference
+from flowshop_nb.course.exercises import Feedback
 from folds import FOLDED_CODE, SOLUTION
 
 HERE = Path(__file__).parent
-CHAPTERS = [path for path in sorted(HERE.parents[1].glob("nbs/paper/*.ipynb")) if "library" not in path.stem]
+PAGES = sorted(HERE.parents[1].glob("nbs/paper/*.ipynb"))
+CHAPTERS = PAGES[1:-1]  # between the paper in ten minutes and the library
 # The one section that shows the package's own door to the chapter's results.
 OWN_SHOP = "## On your own shop"
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -49,12 +54,24 @@ def functions(path):
         for node in ast.parse(source).body
         if isinstance(node, ast.FunctionDef)
     ]
+    found = [(name, source) for name, source in found if not source.endswith("...")]  # not the stubs
     assert len(dict(found)) == len(found), "Two functions share a name."
     return dict(found)
 
 
+def entries(path, kind):
+    return tomllib.loads((HERE / f"wrong_versions/{path.stem}.toml").read_text(encoding="utf-8"))[kind]
+
+
 def wrong_versions(path):
-    return tomllib.loads((HERE / f"wrong_versions/{path.stem}.toml").read_text(encoding="utf-8"))["wrong"]
+    return entries(path, "wrong")
+
+
+def last_value(tree, names):
+    """Run a cell, and return what it would show."""
+    shown = tree.body.pop().value if tree.body and isinstance(tree.body[-1], ast.Expr) else ast.Constant(None)
+    exec(compile(ast.fix_missing_locations(tree), "cell", "exec"), names)
+    return eval(compile(ast.fix_missing_locations(ast.Expression(shown)), "cell", "eval"), names)
 
 
 @contextmanager
@@ -70,15 +87,17 @@ def with_body(function, source):
 
 
 def run(path, monkeypatch):
-    """Run a chapter with the package's copies of its functions disabled. Return its names, and those called."""
-    names = {"__name__": "__main__", "called": (called := set())}
+    """Run a chapter with the package's copies of its functions disabled.
+
+    Return its names, the functions that were called, and the outcomes from each judge in turn.
+    """
+    names, outcomes = {"__name__": "__main__", "called": (called := set())}, {}
     module = importlib.import_module(f"flowshop_nb.paper.{path.stem[3:]}")
     copies = [f for name in module.__all__ if isinstance(f := getattr(module, name), FunctionType)]
 
     def refuse(*_, **__):
         raise AssertionError("This cell runs the package's copy of one of the chapter's functions.")
 
-    monkeypatch.chdir(path.parent)
     for source, section in code_cells(path):
         tree = ast.parse(source)
         for node in tree.body:
@@ -87,16 +106,35 @@ def run(path, monkeypatch):
         with monkeypatch.context() as patch:
             for copy in copies if section != OWN_SHOP else []:
                 patch.setattr(copy, "__code__", refuse.__code__)
-            exec(compile(tree, path.name, "exec"), names)
+            if isinstance(shown := last_value(tree, names), Feedback):
+                outcomes.setdefault(judge_in(source), []).append(shown.outcome)
         plt.close("all")
-    return names, called
+    return names, called, outcomes
+
+
+def judge_in(source):
+    return re.findall(r"(?m)^(judge_\d)\(", source)[-1]
 
 
 @each_chapter
-def test_it_runs_what_it_shows_and_its_checks_can_fail(path, monkeypatch):
-    names, called = run(path, monkeypatch)
+def test_it_runs_what_it_shows_and_its_checks_can_fail(path, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)  # as for a downloaded notebook
+    names, called, outcomes = run(path, monkeypatch)
     shown = functions(path)
-    assert set(shown) == called
+    judges = {name for name in shown if name.startswith("judge_")}
+    assert set(shown) <= called
+    for claim in entries(path, "claims"):
+        assert eval(claim, names), claim
+
+    assert outcomes == {judge: ["open", "right"] for judge in judges}  # the stub, and then the solution
+    answers = [answer["code"] for answer in entries(path, "answer")]
+    assert set(map(judge_in, answers)) == judges
+    for code in answers:
+        feedback = last_value(ast.parse(code), dict(names))
+        assert (
+            feedback.outcome == "wrong" and feedback.remark.strip() and "It leads to" not in feedback.remark
+        )
+
     versions = wrong_versions(path)
     assert {version["check"] for version in versions} == {name for name in shown if name.startswith("check_")}
     for version in versions:
@@ -126,7 +164,7 @@ def test_every_result_of_the_paper_has_a_wrong_version():
 @each_chapter
 def test_it_opens_with_words_and_hides_no_definition(path):
     assert [kind for kind, _, _ in cells(path)][:2] == ["markdown", "markdown"]
-    hidden, used = set(), set()
+    hidden, used, imported = set(), set(), set()
     for source, _ in code_cells(path):
         assert not re.search(r"(?m)^#\| (export|exporti|hide)$", source)
         tree = ast.parse(source)
@@ -134,27 +172,78 @@ def test_it_opens_with_words_and_hides_no_definition(path):
         made = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
         made |= {n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)}
         made |= {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
-        made |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
+        imported |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
         if FOLDED_CODE.search(source):
             hidden |= made - used
         else:
             prose = "".join(text for kind, text, _ in cells(path) if kind == "markdown")
-            assert not [name for name in (read - made) & hidden - used if f"`{name}" not in prose], source
+            unseen = (read - made) & hidden - used - imported
+            assert not [name for name in unseen if f"`{name}" not in prose and name[:-1] != "judge_"], source
             used |= made
             for node in ast.walk(tree):
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("flowshop_nb.charts"):
+                if isinstance(node, ast.ImportFrom) and re.match(r"flowshop_nb.(charts|course)", node.module):
                     module = node.module.removeprefix("flowshop_nb.")
                     assert {f"{module}.{alias.name}" for alias in node.names} <= set(reference.OTHERS)
 
 
 @each_chapter
-def test_each_exercise_has_an_empty_cell_and_then_its_solution(path):
+def test_each_exercise_has_a_cell_to_work_in_and_then_its_solution(path):
     found = [(kind, source) for kind, source, _ in cells(path)]
     places = [k for k, (_, source) in enumerate(found) if source.startswith("### Exercise")]
     assert len(places) >= 2 and len(places) == found.count(("markdown", SOLUTION))
-    for k in places:
-        assert found[k + 1 : k + 3] == [("code", ""), ("markdown", SOLUTION)]
+    for number, k in enumerate(places, 1):
+        (kind, stub), solution = found[k + 1 : k + 3]
+        assert kind == "code" and solution == ("markdown", SOLUTION)
+        assert not stub or ("..." in stub and judge_in(stub) == f"judge_{number}")
     assert found[-1][1].startswith("## "), "The last cell would be folded into the last solution."
+
+
+@each_chapter
+def test_it_says_what_it_needs_and_what_to_remember(path):
+    found = [(kind, source) for kind, source, _ in cells(path)]
+    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[0][1])
+    (recap,) = [source for _, source in found if source.startswith("## To remember")]
+    assert len(re.findall(r"(?m)^- ", recap)) in (3, 4)
+
+
+def edited(tree, edit):
+    """A cell in which one time is changed in each table of times that it types out."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "np.array":
+            rows = node.args[0].elts if isinstance(node.args[0], ast.List) else []
+            if rows and all(isinstance(row, ast.List) for row in rows):
+                edit([time for row in rows for time in row.elts if isinstance(time, ast.Constant)])
+    return tree
+
+
+def lengthen_the_first(times):
+    for time in times[:1]:
+        time.value += 7
+
+
+def redraw_all(times):
+    rng = random.Random(len(times))
+    for time in times:
+        time.value = rng.choice([0, 1, 1.5, 2, 3, 5, 8, 13])
+
+
+@pytest.mark.parametrize("path", PAGES[:-1], ids=lambda path: path.stem)
+@pytest.mark.parametrize("edit", [lengthen_the_first, redraw_all])
+def test_it_runs_with_other_data(path, edit):
+    names, changed = {"__name__": "__main__"}, False
+    for source, _ in code_cells(path):
+        tree = ast.parse(source)
+        outside_functions = [node for node in tree.body if not isinstance(node, ast.FunctionDef)]
+        assert not [n for node in outside_functions for n in ast.walk(node) if isinstance(n, ast.Assert)], (
+            source
+        )
+        if not FOLDED_CODE.search(source):
+            for node in outside_functions:
+                edited(node, edit)
+        changed |= ast.dump(tree) != ast.dump(ast.parse(source))
+        last_value(tree, names)
+        plt.close("all")
+    assert changed
 
 
 def test_a_link_to_an_erratum_names_it():

@@ -33,7 +33,8 @@ def test_each_layer_has_notebooks_and_tests():
 def test_notebooks_are_numbered_without_gaps():
     for folder in {path.parent for path in NOTEBOOKS} - {NBS}:
         numbers = [path.name[:3] for path in NOTEBOOKS if path.parent == folder]
-        assert numbers == [f"{k:02}_" for k in range(1, len(numbers) + 1)], folder
+        first = 0 if folder.name == "paper" else 1  # so that each chapter has its own number
+        assert numbers == [f"{k:02}_" for k in range(first, first + len(numbers))], folder
 
 
 def test_a_notebook_exports_the_module_of_its_name():

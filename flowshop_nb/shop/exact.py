@@ -116,8 +116,8 @@ class Exact:
     @classmethod
     def of(cls, numbers: Array) -> "Exact":
         """Read an array of finite numbers."""
-        if numbers.dtype.kind == "i":
-            return cls(numbers, 1)
+        if numbers.dtype.kind == "i" or not numbers.size:
+            return cls(numbers.astype(np.int64, copy=False), 1)
         distinct = np.unique(numbers)
         ticks, scale = _in_ticks(distinct)
         if ticks.dtype != object and abs(ticks).max() * NOISE < 1 / 4:  # quicker than looking each one up

@@ -101,8 +101,7 @@ def _search(scaling: Scaling, order: list[int], settings: _Settings) -> Run:
     run = Run(search, budget, settings.most_steps)
     if run.may_go_on():
         steps = search_steps(search, problem)
-        if not scaling.is_exact:
-            steps = takewhile(lambda _: not scaling.is_outgrown(scaling.value(search.value)), steps)
+        steps = takewhile(lambda _: not scaling.is_outgrown(search.value), steps)
         supervise(run, steps, Bar(run, partial(_describe, scaling)) if settings.shows_bar else None)
     if run.out_of_time and budget.seconds > 0 and run.taken < HARDLY_BEGUN:
         with suppress(KeyboardInterrupt):  # a second Ctrl-C; the first is on record
@@ -124,30 +123,31 @@ def _reported_bound(plan: Schedule, scaling: Scaling, cost: int) -> Time:
     return min(scaling.bound(cost), math.nextafter(value, 0))
 
 
+def _history(run: Run, scaling: Scaling, value: Time, bound: Time) -> list[Moment | ValueMoment]:
+    """A run's trace, and its end. Rounded values and bounds are kept from passing the final, exact ones."""
+    moment = Moment if scaling.problem.objective == "makespan" else ValueMoment
+    trace = [
+        moment(seconds, max(value, scaling.value(cost)), min(bound, scaling.bound(least)))
+        for seconds, cost, least in run.trace
+    ]
+    return [*trace, moment(run.clock(), value, bound)]
+
+
 def _solution(shop: Instance, rule: Rule, objective: str, order: list[int], settings: _Settings) -> Solution:
-    moment = Moment if objective == "makespan" else ValueMoment
-    earlier: list[Moment | ValueMoment] = []
-    bound: Time = 0
     while True:
         scaling = Scaling(shop, rule, objective, order)
         run = _search(scaling, order, settings)
         plan = schedule(shop, rule, run.search.order)
-        if not scaling.is_exact:  # rounding may have hidden that the first order was better
+        if scaling.is_altered:  # that may have hidden that the first order was better
             plan = min(plan, schedule(shop, rule, order), key=partial(exact_value, objective=objective))
-        value = plan.value(objective)
-        trace = [
-            moment(at, scaling.value(cost), max(bound, scaling.bound(least))) for at, cost, least in run.trace
-        ]
-        bound = min(value, max(bound, _reported_bound(plan, scaling, run.search.bound)))
-        end = moment(run.clock(), value, bound)
+        value, bound = plan.value(objective), _reported_bound(plan, scaling, run.search.bound)
         settings = settings._replace(most_steps=settings.most_steps - run.taken)
         is_over = bound == value or run.interrupted or run.out_of_time or settings.most_steps <= 0
-        has_gained = plan.order != order
-        if is_over or not (has_gained and scaling.is_outgrown(min(value, trace[-1].value))):
+        if is_over or plan.order == order or not scaling.is_outgrown(run.search.value):
+            history = _history(run, scaling, value, bound)
             return Solution(
-                plan, bound, end.seconds, (*earlier, *trace, end), run.interrupted, objective=objective
+                plan, bound, history[-1].seconds, tuple(history), run.interrupted, objective=objective
             )
-        earlier.append(end)  # the rest of this trace was rounded too coarsely to keep
         order = plan.order
 
 # %% ../../nbs/solvers/01_solve.ipynb #20d7b26d

@@ -17,6 +17,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import reference
+from flowshop_nb.shop.exact import Exact
 from folds import FOLDED_CODE, SOLUTION
 
 HERE = Path(__file__).parent
@@ -74,6 +75,9 @@ def run(path, monkeypatch):
     names = {"__name__": "__main__", "called": (called := set())}
     module = importlib.import_module(f"flowshop_nb.paper.{path.stem[3:]}")
     copies = [f for name in module.__all__ if isinstance(f := getattr(module, name), FunctionType)]
+
+    # A Schedule compares decimal starts with its own earliest ones, only to recover their last digits.
+    monkeypatch.setattr("flowshop_nb.shop.schedules.read_starts", lambda *given: Exact.of(given[-1]))
 
     def refuse(*_, **__):
         raise AssertionError("This cell runs the package's copy of one of the chapter's functions.")

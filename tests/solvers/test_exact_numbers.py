@@ -101,7 +101,7 @@ def test_endless_numbers_keep_their_ties_and_claim_nothing_false(seed, unit):
 
 
 @settings(max_examples=150)
-@given(seeds, st.sampled_from([999_999, 10**9, 10**12]), st.sampled_from([0, 1_800_000_000, 4 * 10**12]))
+@given(seeds, st.sampled_from([999_999, 10**9, 10**12]), st.sampled_from([0, 1_800_000_000, 17 * 10**11]))
 def test_forbidden_pairs_and_timestamps_leave_a_true_bound(seed, forbidden, stamp):
     rng, case = random.Random(seed), random_case(seed)
     n = len(case.due)
@@ -122,9 +122,9 @@ def test_forbidden_pairs_and_timestamps_leave_a_true_bound(seed, forbidden, stam
         least = min(fs.schedule(shop, rule, order).value(objective) for order in permutations(range(n)))
         assert best.lower_bound <= least and (best.value == least or not best.optimal)
         assert best.gap <= 1e-6 or not best.optimal_up_to_rounding
-        if stamp < 10**12:  # beyond that, a hundredth is within the noise of a date
-            assert least == float(true.optima()[objective][0])
-            assert best.value <= least * 1.001 or "no-idle" in case.machines
+        assert least == float(true.optima()[objective][0]) and best.value <= least * 1.001
+        _, values, bounds = zip(*best.history, strict=True)
+        assert list(values) == sorted(values, reverse=True) and list(bounds) == sorted(bounds)
 
 
 def test_a_date_that_is_a_product_is_no_reason_for_a_late_job():
@@ -228,3 +228,30 @@ def test_a_table_of_changeovers_is_read_once_and_ctrl_c_during_set_up_returns_an
     best = fs.solve(shop, "classic", None)
     assert best.interrupted and best.schedule.check() and "gap" in repr(best) and best.value > 0
     assert sizes.count(table.size) == 1
+
+
+@pytest.mark.parametrize(("time", "zero", "late_by"), [(10.11, 1.7e12, 0.11), (10.00001, 1.7e9, 1e-5)])
+def test_a_timestamp_forgives_no_real_lateness(time, zero, late_by):
+    shop = fs.Instance([[time, 5]], release=[zero] * 2, due=[zero + 10, zero + 100])
+    for objective, value in (("tardiness", late_by), ("late-jobs", 1)):
+        best = fs.solve(shop, "classic", None, objective=objective)
+        assert (best.value, best.optimal) == (value, True)
+
+
+@pytest.mark.parametrize(
+    ("p", "due", "rule", "objective"),
+    [
+        ([[4.62, 5.48, 8.39], [4.73, 5.06, 5.7]], [1e12, 19, 18], "classic", "tardiness"),
+        ([[2.9037, 5.3538, 3.9596], [5.8314, 6.0058, 1.5242]], [1e12, 18, 11], "classic", "late-jobs"),
+        ([[8.6483, 8.5826, 1.4524], [1.679, 7.684, 6.8878]], [12, 11, 22], "no-idle", "late-jobs"),
+        ([[8.6483, 8.5826, 1.4524], [1.679, 7.684, 6.8878]], [12, None, 22], "no-idle", "tardiness"),
+    ],
+)
+def test_a_timeline_that_stays_long_is_cut_by_force(p, due, rule, objective):
+    forbidden = dict.fromkeys([("J1", "J2"), ("J2", "J3"), ("J3", "J1")], 1e12)
+    shop = fs.Instance(p, due=due, changeover=forbidden)
+    best = fs.solve(shop, rule, None, objective=objective)
+    assert best.value == min(
+        fs.schedule(shop, rule, order).value(objective) for order in permutations(range(3))
+    )
+    assert best.optimal or rule == "no-idle"

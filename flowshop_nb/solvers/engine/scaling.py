@@ -14,15 +14,21 @@ import numpy as np
 
 from ...paper import Link
 from ...shop.exact import Exact
-from ...shop.instances import Instance, exact_data
+from ...shop.instances import Instance, checked_order, exact_data
 from ...shop.lines import Line
 from ...shop.objectives import exact_value
 from ...shop.rules import Rule
 from ...shop.schedules import schedule
 from ...shop.times import MAX_TOTAL, Array, Time
-from .precision import Precision, precision_for, rounding_slack, weights_of
+from flowshop_nb.solvers.engine.precision import (
+    Precision,
+    is_too_coarse,
+    precision_for,
+    rounding_slack,
+    weights_of,
+)
 from .problems import Problem
-from .timeline import Timeline, shortened, timeline_of
+from .timeline import Timeline, shortened, shortened_by_force, timeline_of
 
 # %% ../../../nbs/solvers/engine/04_scaling.ipynb #bf87babd
 def _floored(numbers: Array, unit: Fraction) -> Array:
@@ -88,11 +94,17 @@ class Scaling:
     def __init__(self, shop: Instance, rule: Rule, objective: str, order: list[int] | None = None) -> None:
         timeline, weights = timeline_of(shop, rule, objective), weights_of(shop, objective)
         precision = precision_for(timeline, weights)
-        self.shortened_for: Fraction | None = None  # the value of `order`, if anything was cut out
-        if not (precision.exact_times and precision.exact_weights) and timeline.has_long_pauses:
-            self.shortened_for = exact_value(schedule(shop, rule, order), objective)
-            timeline = shortened(timeline, self.shortened_for, weights.each.ticks > 0, weights.lightest)
+        self.is_altered = not precision.is_exact  # so that some orders may not have their exact value
+        self.bounds_hold, depends_on_order = True, False
+        if not precision.is_exact and timeline.has_long_pauses:
+            known = exact_value(schedule(shop, rule, order), objective)
+            timeline = shortened(timeline, known, weights.each.ticks > 0, weights.lightest)
             precision = precision_for(timeline, weights)
+            if is_too_coarse(precision, timeline, weights, known):
+                timeline, self.bounds_hold = shortened_by_force(timeline)
+                precision = precision_for(timeline, weights)
+            else:
+                depends_on_order = not precision.is_exact and objective != "late-jobs"
         tick, weight_unit, exact_times, exact_weights = precision
 
         slack_ticks = 0 if exact_times else rounding_slack(timeline)
@@ -111,12 +123,15 @@ class Scaling:
             self.unit, self.slack = tick * weight_unit, slack_ticks * int(weight.sum())
         self.offset = timeline.offset
         self.weight_error = 0 if exact_weights else weight_unit / weights.lightest  # as a share of the value
-        self.is_exact = exact_times and exact_weights
+        self.outgrown_below = 0  # a value in units; see is_outgrown
+        if depends_on_order:
+            known_units = self.problem.value_of(self.problem.cost(checked_order(shop, order)))
+            self.outgrown_below = known_units // WORTH_RESCALING
         self.shows_integers = objective == "late-jobs" or tick.denominator == timeline.moves.denominator == 1
 
     def exact_bound(self, cost: int) -> Fraction:
         """What a bound on the cost proves of the shop's own value."""
-        units = self.problem.value_of(cost)
+        units = self.problem.value_of(cost) if self.bounds_hold else 0
         if not self.extends_deadlines:  # or the slack is given away already
             units = max(0, units - self.slack)
         return units * self.unit + self.offset
@@ -136,9 +151,6 @@ class Scaling:
         # One slack each for the value, the bound, and the gap at which the search stops.
         return float(3 * self.slack * self.unit + self.weight_error * value)
 
-    def is_outgrown(self, value: Time) -> bool:
-        """Whether an order of about this value would let us cut out much more, and so round much less."""
-        if self.is_exact or self.shortened_for is None or self.problem.objective == "late-jobs":
-            return False
-        at_most = value + 2 * self.slack * self.unit  # for the rounding, and for extended deadlines
-        return bool(at_most - self.offset < (self.shortened_for - self.offset) / WORTH_RESCALING)
+    def is_outgrown(self, cost: int) -> bool:
+        """Whether an order of this cost would let us cut out much more, and so round much less."""
+        return self.problem.value_of(cost) < self.outgrown_below

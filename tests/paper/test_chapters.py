@@ -102,6 +102,8 @@ def run(path, monkeypatch):
     def refuse(*_, **__):
         raise AssertionError("This cell runs the package's copy of one of the chapter's functions.")
 
+    # A Schedule recomputes the earliest starts only to learn which exact numbers its floats stand for.
+    monkeypatch.setattr("flowshop_nb.shop.schedules.read_starts", lambda *given: Exact.of(given[-1]))
     for source, section in code_cells(path):
         tree = ast.parse(source)
         for node in tree.body:
@@ -205,7 +207,7 @@ def test_each_exercise_has_a_cell_to_work_in_and_then_its_solution(path):
 @each_chapter
 def test_it_says_what_it_needs_and_what_to_remember(path):
     found = [(kind, source) for kind, source, _ in cells(path)]
-    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[0][1])
+    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[1][1])
     (recap,) = [source for _, source in found if source.startswith("## To remember")]
     assert len(re.findall(r"(?m)^- ", recap)) in (3, 4)
 

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['Link', 'LINKS', 'line_times', 'line_arcs', 'starts_by_job', 'starts_by_machine', 'line_delays', 'charges']
 
-# %% ../../nbs/paper/12_beyond.ipynb #c324ac8d
+# %% ../../nbs/paper/12_beyond.ipynb #4ea6c6ab
+#| code-summary: "Imports, and the list of arcs that the pictures below explain one by one"
+#| code-fold: true
 from collections.abc import Sequence
 from itertools import product
 from math import inf
@@ -15,11 +17,10 @@ import numpy as np
 from .networks import Arc
 from .tsp import with_dummy_job
 
-# %% ../../nbs/paper/12_beyond.ipynb #9cc81abd
 Link = tuple[float, float, float]  # the least wait, the most wait, and the places in the buffer
 LINKS = {"classic": (0, inf, inf), "blocking": (0, inf, 0), "no-wait": (0, 0, inf)}
 
-# %% ../../nbs/paper/12_beyond.ipynb #85fe96a0
+
 def line_times(
     p: np.ndarray, links: Sequence[Link], c: np.ndarray, release: np.ndarray
 ) -> np.ndarray:
@@ -29,7 +30,7 @@ def line_times(
     waits = [[wait] * len(release) for wait in [*a, 0, *b, 0]]  # the last machine has no link
     return np.vstack([p, c, waits, release])
 
-# %% ../../nbs/paper/12_beyond.ipynb #1fd35dff
+
 def line_arcs(
     links: Sequence[Link], machines: Sequence[str], c: np.ndarray, release: np.ndarray
 ) -> list[Arc]:
@@ -44,6 +45,7 @@ def line_arcs(
         _, most, places = link = links[i] if i + 1 < m else LINKS["classic"]
         start, end = ("start", i, j), ("end", i, j)
         next_machine, next_job = ("start", i + 1, j), ("start", i, j + 1)
+        # As in chapter 3, if a job stays until some other start, that start serves as its end.
         if link in (LINKS["no-wait"], LINKS["blocking"]):
             end = next_machine  # the job stays until it moves on
         elif machines[i] != "classic" and j + 1 < n and not has_changeovers:
@@ -109,7 +111,7 @@ def line_delays(p: np.ndarray, changeover: np.ndarray, moves: Sequence[float]) -
     p, c = with_dummy_job(p), np.pad(changeover, [(0, 0), (1, 0), (1, 0)])
     leaves = p.cumsum(axis=0)
     arrives = leaves - p
-    D = (leaves[:, :, None] + c - arrives[:, None, :]).max(axis=0)  # (1), with the axes i, j, k
+    D = (leaves[:, :, None] + c - arrives[:, None, :]).max(axis=0)  # the axes are i, j, k
     return np.column_stack([D[:, 0] + sum(moves), D[:, 1:]])  # column 0 is the step back
 
 # %% ../../nbs/paper/12_beyond.ipynb #a948a940

@@ -6,6 +6,8 @@
 __all__ = ['dual_times']
 
 # %% ../../nbs/paper/05_duality.ipynb #34bbc705
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 import numpy as np
 
 # %% ../../nbs/paper/05_duality.ipynb #51f34922

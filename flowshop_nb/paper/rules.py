@@ -7,6 +7,8 @@ __all__ = ['STARTS', 'classic_starts', 'sweep_down', 'blocking_starts', 'sweep_u
            'busy_starts', 'makespan', 'optimum']
 
 # %% ../../nbs/paper/01_rules.ipynb #15bf5e75
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 from itertools import permutations
 
 import numpy as np

@@ -7,6 +7,8 @@ __all__ = ['makespan_with_waiting', 'makespan_without_waiting', 'johnson_order',
            'cheapest_swaps', 'make_swaps', 'gilmore_gomory_tour', 'gilmore_gomory_order']
 
 # %% ../../nbs/paper/02_two_machines.ipynb #2878a402
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 import numpy as np
 
 # %% ../../nbs/paper/02_two_machines.ipynb #f961a592
@@ -83,7 +85,7 @@ def make_swaps(
 
 # %% ../../nbs/paper/02_two_machines.ipynb #d5ea1268
 def gilmore_gomory_tour(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """A shortest tour for D[j, k] = max(a[k], b[j]): every city once, starting with city 0."""
+    """A shortest tour for c[j, k] = max(a[k], b[j]): every city once, starting with city 0."""
     before, after = match_by_rank(a, b)
     row_a, row_b = a[after], b[before]
     swaps = cheapest_swaps(loop_numbers(before, after), swap_prices(row_a, row_b))

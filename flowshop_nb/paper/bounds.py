@@ -6,6 +6,8 @@
 __all__ = ['artificial_machines', 'bound_of_order', 'pinned_order', 'least_lag', 'no_idle_bound', 'best_ends', 'no_wait_bound']
 
 # %% ../../nbs/paper/08_bounds.ipynb #bc56a627
+#| code-fold: true
+#| code-summary: "Imports of the exported functions"
 from itertools import pairwise
 
 import numpy as np

@@ -6,6 +6,8 @@
 __all__ = ['hybrid_starts', 'mixed_no_idle_starts']
 
 # %% ../../nbs/paper/10_hybrids.ipynb #308e2f7a
+#| code-fold: true
+#| code-summary: "Imports of the exported functions"
 from collections.abc import Collection, Sequence
 
 import numpy as np

@@ -205,7 +205,7 @@ def test_each_exercise_has_a_cell_to_work_in_and_then_its_solution(path):
 @each_chapter
 def test_it_says_what_it_needs_and_what_to_remember(path):
     found = [(kind, source) for kind, source, _ in cells(path)]
-    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[0][1])
+    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[1][1])
     (recap,) = [source for _, source in found if source.startswith("## To remember")]
     assert len(re.findall(r"(?m)^- ", recap)) in (3, 4)
 

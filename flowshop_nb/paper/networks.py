@@ -6,6 +6,8 @@
 __all__ = ['Node', 'Arc', 'grid', 'longest_paths', 'critical_path', 'leaving_event', 'activity_on_arc', 'ladders', 'mirrored']
 
 # %% ../../nbs/paper/03_networks.ipynb #ddcaf0c6
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 from itertools import pairwise, product
 
 import numpy as np

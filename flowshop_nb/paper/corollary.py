@@ -7,6 +7,8 @@ __all__ = ['no_wait_by_job_pairs', 'no_idle_by_machine_pairs', 'time_symbols', '
            'linear_forms']
 
 # %% ../../nbs/paper/04_corollary.ipynb #5c15236a
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 from collections.abc import Callable, Iterator
 from itertools import product
 from typing import TYPE_CHECKING

@@ -6,6 +6,8 @@
 __all__ = ['delays', 'with_dummy_job', 'tour_length', 'order_of_tour', 'pair_makespans']
 
 # %% ../../nbs/paper/06_tsp.ipynb #f39d9f66
+#| code-summary: "Imports for the algorithms"
+#| code-fold: true
 import numpy as np
 
 # %% ../../nbs/paper/06_tsp.ipynb #d9327313

@@ -29,6 +29,7 @@ OTHERS = [
     "charts.critical_path.draw_critical_gantt",
     "charts.flip_books.rule_switch",
     "charts.flip_books.time_slider",
+    "charts.playground.order_playground",
     "course.exercises.exercise",
     "course.exercises.on_small_shops",
 ]

@@ -10,20 +10,22 @@ import json
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from functools import cached_property
 from html import escape
 from itertools import permutations
 from typing import Any
 
+import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from .arrays import plan_of
 from .flip_books import FlipBook, rule_switch
 from .gantt_bars import stays
 from .playground_script import SCRIPT, STYLE
 from .style import ink_on, job_colour, tint
 from ..shop.errors import InputError
-from ..shop.instances import Instance
+from ..shop.exact import NOISE, Exact
+from ..shop.instances import Instance, exact_data
 from ..shop.rules import checked_rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import Array, show_time
@@ -33,19 +35,37 @@ MAX_JOBS = 5  # six have 720 orders, and would make a page six times as heavy
 Starts = Mapping[str, Callable[[Array], Array]]
 
 
+class _GivenSchedule(Schedule):
+    """Starts from a caller's function. A `Schedule` would run the package's own, to read floats back."""
+
+    @cached_property
+    def end(self) -> Array:
+        return (Exact.of(self.start) + exact_data(self.shop).p).numbers()
+
+
+def _given_plan(shop: Instance, rule: str, order: list[int], starts: Starts) -> Schedule:
+    if not isinstance(starts, Mapping) or not callable(starts.get(rule)):
+        raise InputError(f"starts must map each rule's name to a function, and has none for {rule!r}.")
+    by_position = Schedule(shop, rule, None, starts[rule](shop.p[:, order])).start  # checks the table
+    return _GivenSchedule(shop, rule, order, by_position[:, np.argsort(order)])
+
+
 def _all_plans(shop: Instance, rule: str, starts: Starts | None) -> list[Schedule]:
     """The schedule of every order. The first has the jobs from left to right."""
     orders = [list(order) for order in permutations(range(shop.n_jobs))]
     if starts is None:
         return [schedule(shop, rule, order) for order in orders]
-    if not isinstance(starts, Mapping) or not callable(starts.get(rule)):
-        raise InputError(f"starts must map each rule's name to a function, and has none for {rule!r}.")
-    p, machines = shop.p, shop.machine_names
-    return [plan_of(p, starts[rule](p[:, order]), rule, order, machines) for order in orders]
+    return [_given_plan(shop, rule, order, starts) for order in orders]
 
 # %% ../../nbs/charts/17_playground.ipynb #67fc8dd7
 def _percent(times: Array, horizon: float) -> Any:
     return (times / horizon * 100).round(2).tolist()
+
+
+def _is_optimal(plan: Schedule, optimum: float) -> bool:
+    """A caller's function adds floats, so two orders that tie may differ in the last bits."""
+    is_rounded = isinstance(plan, _GivenSchedule) and plan.start.dtype.kind == "f"
+    return plan.makespan - optimum <= (NOISE * optimum if is_rounded else 0)
 
 
 def _record(plan: Schedule, optimum: float, horizon: float) -> dict[str, Any]:
@@ -55,7 +75,7 @@ def _record(plan: Schedule, optimum: float, horizon: float) -> dict[str, Any]:
         "makespan": plan.makespan,
         "label": show_time(plan.makespan),
         "excess": show_time(float(excess)),
-        "optimal": plan.makespan == optimum,
+        "optimal": _is_optimal(plan, optimum),
         "start": _percent(plan.start, horizon),
     }
     for kind, (end, leave) in stays(plan).items():
@@ -69,6 +89,9 @@ def _records(plans: Sequence[Schedule], horizon: float) -> dict[str, dict[str, A
     return {",".join(map(str, plan.order)): _record(plan, optimum, horizon) for plan in plans}
 
 # %% ../../nbs/charts/17_playground.ipynb #7b31884c
+_OWN_KEYS = "data-lm-suppress-shortcuts"  # on each control, or JupyterLab takes the keys for itself
+
+
 def _job_attributes(job: int, style: str = "") -> str:
     colour = job_colour(job)
     colours = f"--job: {colour}; --tint: {to_hex(tint(colour))}; --ink: {ink_on(colour)}"
@@ -80,9 +103,9 @@ def _tiles(shop: Instance) -> str:
     for job, name in enumerate(shop.job_names):
         times = ", ".join(map(show_time, shop.p[:, job].tolist()))
         tiles.append(
-            f'<div class="play-tile" {_job_attributes(job)} tabindex="0" role="slider" title="{times}" '
+            f'<div class="play-tile" {_job_attributes(job)} tabindex="0" {_OWN_KEYS} role="slider" '
             f'aria-label="{name}, with times {times}" aria-valuemin="1" aria-valuemax="{shop.n_jobs}">'
-            f"<b>{name}</b><small>{times}</small></div>"
+            f"<b>{name}</b><small title='{times}'>{times}</small></div>"
         )
     return (
         f'<div class="play-tiles" role="group" aria-label="The order of the jobs" '
@@ -94,7 +117,8 @@ def _rule_buttons(rules: Sequence[str]) -> str:
     if len(rules) == 1:
         return ""
     buttons = (
-        f'<label><input type="radio" name="rule" value="{k}"{"" if k else " checked"}>{escape(rule)}</label>'
+        f'<label><input type="radio" name="rule" value="{k}" {_OWN_KEYS}{"" if k else " checked"}>'
+        f"{escape(rule)}</label>"
         for k, rule in enumerate(rules)
     )
     return f'<div class="play-rules" role="radiogroup" aria-label="Rule">{"".join(buttons)}</div>'
@@ -132,15 +156,15 @@ def _chart(shop: Instance, horizon: float) -> str:
 # %% ../../nbs/charts/17_playground.ipynb #4a17b9c8
 def _controls(shop: Instance, rules: Sequence[str], horizon: float) -> str:
     # A form keeps its radio buttons apart from those of other playgrounds.
-    # Without the last attribute, JupyterLab takes the keys for itself.
     return (
-        '<form class="play-live" style="display: none" autocomplete="off" aria-label="Order playground" '
-        f"data-lm-suppress-shortcuts>{_rule_buttons(rules)}"
+        '<form class="play-live" style="display: none" autocomplete="off" aria-label="Order playground">'
+        f"{_rule_buttons(rules)}"
         '<div class="play-keys">Drag a job sideways, or select it and press ← or →.</div>'
         f"{_tiles(shop)}{_chart(shop, horizon)}"
         '<div class="play-status" role="status"><div class="play-now"></div><div class="play-verdict"></div></div>'
-        '<div class="play-buttons"><button type="button" class="play-show">Show a best order</button>'
-        '<button type="button" class="play-reset">Reset</button></div></form>'
+        '<div class="play-buttons">'
+        f'<button type="button" class="play-show" {_OWN_KEYS}>Show a best order</button>'
+        f'<button type="button" class="play-reset" {_OWN_KEYS}>Reset</button></div></form>'
     )
 
 

@@ -36,7 +36,8 @@ function drawChart(root, record, optimum, horizon) {
 
 # %% ../../nbs/charts/18_playground_script.ipynb #f0f2b7d1
 _SCORE = """
-function verdict(record, best, isFound) {
+function verdict(record, best, isFound, isOpening) {
+  if (record.optimal && isOpening) return "The opening order is already optimal under this rule.";
   if (isFound) return "✓ Optimal! No order is faster under this rule.";
   const opening = record.optimal ? "This is a best order. " : "";
   if (!best) return `${opening}You have tried no order of your own yet.`;
@@ -49,13 +50,14 @@ function keepScore(root, game, record, jobNames) {
   const previous = game.best.get(game.rule);
   if (isOwn && (!previous || record.makespan < previous.makespan)) game.best.set(game.rule, record);
   const best = game.best.get(game.rule);
-  const isFound = record.optimal && Boolean(best?.optimal);
+  const isOpening = game.order.every((job, place) => job === place);
+  const isFound = record.optimal && Boolean(best?.optimal) && !isOpening;
 
   const situation = `${game.rule.name}, ${game.order.map((job) => jobNames[job]).join(" ")}: `;
   const makespan = document.createElement("strong");
   makespan.textContent = `makespan ${record.label}`;
   root.querySelector(".play-now").replaceChildren(situation, makespan);
-  root.querySelector(".play-verdict").textContent = verdict(record, best, isFound);
+  root.querySelector(".play-verdict").textContent = verdict(record, best, isFound, isOpening);
   root.querySelector(".play-chart").setAttribute("aria-label", `Gantt chart, ${situation}${makespan.textContent}`);
   root.classList.toggle("play-won", isFound);
 }
@@ -150,7 +152,7 @@ function play(playground, { jobs, rules, horizon }) {
     show(game.order);
   });
   root.querySelector(".play-show").addEventListener("click", () => {
-    game.given.add(bestKey());
+    if (bestKey() !== [...jobs.keys()].join()) game.given.add(bestKey()); // the opening order is no gift
     show(bestKey().split(",").map(Number));
   });
   root.querySelector(".play-reset").addEventListener("click", reset);

@@ -1,15 +1,8 @@
 """JupyterLab, with a real kernel."""
 
-import json
-import os
-import secrets
 import shutil
-import subprocess
-import sys
 import time
-from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -53,42 +46,11 @@ def write_all_chapters(path):
     nbformat.write(nbformat.v4.new_notebook(cells=kept, metadata=KERNEL), path)
 
 
-@pytest.fixture(scope="module")
-def address_of(tmp_path_factory):
-    """A server of our own, which reads and writes none of the user's settings."""
-    tmp_path = tmp_path_factory.mktemp("lab")
-    write_notebook(tmp_path / "example.ipynb")
-    write_all_chapters(tmp_path / "all.ipynb")
-    shutil.copytree(ROOT / "nbs/paper", tmp_path / "paper")
-    token = secrets.token_hex()
-    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
-    env = os.environ | {name: str(tmp_path / name) for name in folders} | {"JUPYTER_TOKEN": token}
-    env.pop("MPLBACKEND", None)
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        "--LabApp.news_url=None",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    with subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env) as server:
-        try:
-            deadline = time.monotonic() + 60
-            # The server writes this page once its own details are on disk.
-            while not list(tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*-open.html")):
-                assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start."
-                time.sleep(0.1)
-            (details,) = tmp_path.glob("JUPYTER_RUNTIME_DIR/jpserver-*.json")
-            url = json.loads(details.read_text())["url"]
-            yield lambda name: f"{url}lab/workspaces/{Path(name).stem}/tree/{name}?token={token}"
-        finally:
-            server.terminate()
-            with suppress(subprocess.TimeoutExpired):
-                server.wait(3)
-            server.kill()  # it does not always exit when asked
+@pytest.fixture(scope="module", autouse=True)
+def notebooks(lab_folder):
+    write_notebook(lab_folder / "example.ipynb")
+    write_all_chapters(lab_folder / "all.ipynb")
+    shutil.copytree(ROOT / "nbs/paper", lab_folder / "paper", dirs_exist_ok=True)
 
 
 def test_the_explorer_and_the_slider_respond(address_of, page):

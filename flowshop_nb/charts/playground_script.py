@@ -218,12 +218,12 @@ _CHART_STYLE = """
 }
 .play-operation > .play-stay { left: calc(var(--start) + var(--work)); width: var(--stay); }
 .play-stay {
-  --stripes: #333 0 1px, transparent 1px 5px;
-  background: repeating-linear-gradient(135deg, var(--stripes)), var(--tint, #eee);
+  --stripes: #333 0 8%, transparent 8% 46%, #333 46% 54%, transparent 54%;
+  background: linear-gradient(135deg, var(--stripes)) 0 0 / 7px 7px, var(--tint, #eee);
 }
 [data-stay="held"] .play-stay {
-  background: repeating-linear-gradient(135deg, var(--stripes)), repeating-linear-gradient(45deg, var(--stripes)),
-    var(--tint, #eee);
+  background-image: linear-gradient(135deg, var(--stripes)), linear-gradient(45deg, var(--stripes));
+  background-size: 7px 7px;
 }
 [data-stay="none"] .play-stay-key { visibility: hidden; }
 .play-end { left: var(--end); border-left: 1px dashed; }

@@ -14,6 +14,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..shop.errors import InputError
 from ..shop.times import Array
 
 # %% ../../nbs/course/01_exercises.ipynb #fcb17fc1
@@ -83,7 +84,14 @@ def exercise(judge: Callable[..., str | None]) -> Callable[..., Feedback]:
     judge
         Takes the reader's answers, and asserts what must hold of them, with a sentence for when it does not.
         It may return a remark for a right answer.
+
+    Raises
+    ------
+    InputError
+        If `judge` is no function.
     """
+    if not callable(judge):
+        raise InputError(f"exercise takes a function, not {judge!r}. Write @exercise above a def.")
 
     @wraps(judge)
     def judged(*answers: Any) -> Feedback:
@@ -119,6 +127,11 @@ def on_small_shops(
         Takes a table with a row per machine, and asserts what must hold.
     machines, jobs
         The size of every shop. Default: from 2 to 5.
+
+    Raises
+    ------
+    Exception
+        Whatever the test raises first.
     """
     for p in _small_shops(machines, jobs):
         try:

@@ -40,3 +40,8 @@ def test_an_error_in_the_answer_is_feedback_too():
 
 def test_an_answer_cannot_win_by_changing_the_table():
     assert judge_total(lambda p: p.fill(0) or 0).outcome == "wrong"
+
+
+def test_only_a_function_can_be_a_judge():
+    with pytest.raises(ValueError, match="takes a function"):
+        exercise(3)

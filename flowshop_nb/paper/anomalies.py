@@ -6,6 +6,8 @@
 __all__ = ['earliest_starts', 'latest_starts', 'stretched_times', 'slowed_times']
 
 # %% ../../nbs/paper/07_anomalies.ipynb #089050a9
+#| code-summary: "The module's imports"
+#| code-fold: true
 import numpy as np
 
 from .rules import blocking_starts

@@ -1,5 +1,9 @@
 """Each counterexample: the printed statement fails on it, and the package does not."""
 
+import json
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -14,6 +18,7 @@ from flowshop_nb.paper import (
     stretched_times,
 )
 
+CHAPTERS = Path(__file__).parents[2] / "nbs/paper"
 EXAMPLE_1 = [[1, 2, 3], [1, 2, 3], [5, 2, 1]]
 
 
@@ -70,3 +75,17 @@ def test_6_cycle_of_ties():
 def test_7_hybrids_differ():
     mixes = (["blocking", "no-wait"], ["no-wait", "blocking"])
     assert [fs.makespan(fs.Instance(EXAMPLE_1), fs.Hybrid(links)) for links in mixes] == [12, 11]
+
+
+def prose(name):
+    cells = json.loads((CHAPTERS / name).read_bytes())["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+
+
+def test_a_link_to_a_counterexample_lands_on_its_heading():
+    """The site follows the span's id, and JupyterLab the heading's words, so the two must agree."""
+    links = re.findall(r"\]\((\w+\.ipynb)#(.*?)\)", prose("11_errata.ipynb"))
+    assert len(links) >= 4
+    for name, anchor in links:
+        heading = f'## <span id="{anchor}"></span>{anchor.replace("-", " ")}'
+        assert any(line.endswith(heading) for line in prose(name).splitlines()), anchor

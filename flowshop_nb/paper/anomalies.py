@@ -6,7 +6,7 @@
 __all__ = ['earliest_starts', 'latest_starts', 'stretched_times', 'slowed_times']
 
 # %% ../../nbs/paper/07_anomalies.ipynb #089050a9
-#| code-summary: "The module's imports"
+#| code-summary: "Imports for the algorithms"
 #| code-fold: true
 import numpy as np
 

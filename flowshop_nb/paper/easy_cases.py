@@ -6,7 +6,7 @@
 __all__ = ['profiles', 'dominates', 'weakly_dominated', 'easy_no_wait_order', 'must_wait', 'easy_no_idle_order']
 
 # %% ../../nbs/paper/09_easy_cases.ipynb #60f339be
-#| code-summary: "The module's imports"
+#| code-summary: "Imports for the algorithms"
 #| code-fold: true
 from itertools import pairwise
 

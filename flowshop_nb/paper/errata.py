@@ -6,7 +6,7 @@
 __all__ = ['latest_starts_as_printed', 'no_wait_bound_as_printed', 'agree_as_printed']
 
 # %% ../../nbs/paper/11_errata.ipynb #3d92bb21
-#| code-summary: "The module's imports"
+#| code-summary: "Imports for the algorithms"
 #| code-fold: true
 from itertools import combinations, pairwise, permutations
 

@@ -1,5 +1,7 @@
 # Paths are relative to nbs/, whose own _quarto.yml takes this file in.
 project:
+  pre-render: ../tools/prepare.py
+  post-render: ../tools/downloads.py
   resources:
     - guide/anodising.csv
     - guide/cleaning.csv
@@ -29,49 +31,12 @@ website:
         contents: "paper/*.ipynb"
       - section: Guides
         contents: "guide/*.ipynb"
-      - section: Solvers
-        contents:
-          - solvers/01_solve.ipynb
-          - solvers/02_strategies.ipynb
-          - solvers/03_first_answers.ipynb
-          - solvers/04_quick_bounds.ipynb
-          - solvers/05_solutions.ipynb
-          - section: Engine
-            contents: "solvers/engine/*.ipynb"
-          - section: Heuristics
-            contents: "solvers/heuristics/*.ipynb"
-          - section: No-wait
-            contents: "solvers/no_wait/*.ipynb"
-          - section: Trees
-            contents: "solvers/trees/*.ipynb"
-          - section: Blocking
-            contents: "solvers/blocking/*.ipynb"
-          - section: Any demands
-            contents: "solvers/general/*.ipynb"
-      - section: Internals
-        contents:
-          - package.ipynb
-          # Quarto expands a pattern only where it is the whole value of `contents`.
-          - section: Shop
-            contents: "shop/*.ipynb"
-          - section: Theory
-            contents: "theory/*.ipynb"
-          - section: Charts
-            contents: "charts/*.ipynb"
-          - course/01_exercises.ipynb
-          - section: Files
-            contents:
-              - files/01_reading.ipynb
-              - files/02_saving.ipynb
-              - files/03_timetables.ipynb
-              - files/04_worksheets.ipynb
-              - files/05_disk.ipynb
-              - section: Readers
-                contents: "files/readers/*.ipynb"
-          - section: Studies
-            contents: "studies/*.ipynb"
-          - section: Command line
-            contents: "cli/*.ipynb"
+      - text: How solving works
+        href: solvers/01_solve.ipynb
+      - section: Theory
+        contents: "theory/*.ipynb"
+      # Lists every notebook that is not named above.
+      - internals.ipynb
 
 format:
   html:

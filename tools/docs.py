@@ -6,12 +6,11 @@ import sys
 from importlib.metadata import distribution
 from pathlib import Path
 
-from execnb.nbio import read_nb, write_nb
 from smalldocs.site import build
 
-from folds import with_folded_solutions
 from project import ROOT, scratch_project
-from reference import complete_reference, link_mentions
+from reference import link_mentions
+from search import rewrite_index
 
 KATEX_TAG = re.compile(r'<(?:link|script)\b[^>]*"https://[^"]*/katex@[^>]*>(?:</script>)?')
 REMOTE_TAG = re.compile(r'<(?:link|script|img|iframe)\b[^>]*\b(?:src|href)="(?:https?:)?//[^>]*>')
@@ -23,17 +22,6 @@ MATHJAX_TAGS = """<script>MathJax = {startup: {elements: [".math"]}, options: {e
 def render(pages: Path) -> None:
     if faults := build(pages, quiet=True).warnings:
         sys.exit("\n".join([*faults, "The site was not built."]))
-
-
-def adapt_pages(pages: Path) -> None:
-    """Fold the solutions, and keep the file names: nbdev asks for others with an option that smalldocs lacks."""
-    for path in pages.rglob("*.ipynb"):
-        notebook = read_nb(path)
-        for cell in notebook.cells:
-            if cell.cell_type == "raw":
-                cell.source = re.sub(r"(?m)^output-file: .*\n", "", cell.source)
-        notebook["cells"] = with_folded_solutions(notebook.cells)
-        write_nb(notebook, path)
 
 
 def serve_maths_locally(site: Path) -> None:
@@ -53,14 +41,11 @@ def serve_maths_locally(site: Path) -> None:
 
 
 def main() -> None:
-    with scratch_project():
-        from nbdev.serve import proc_nbs  # nbdev reads the settings of the current folder
-
-        complete_reference(Path("nbs"))
-        pages = proc_nbs()
+    with scratch_project() as scratch:
+        pages = shutil.copytree(scratch / "nbs", scratch / "_proc")
         link_mentions(pages)
-        adapt_pages(pages)
-        render(pages)
+        render(pages)  # which runs prepare.py before, and downloads.py after
+        rewrite_index(pages / "_site")
         serve_maths_locally(pages / "_site")
         shutil.rmtree(ROOT / "_site", ignore_errors=True)
         shutil.copytree(pages / "_site", ROOT / "_site")

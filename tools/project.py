@@ -8,15 +8,23 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+NBS = ROOT / "nbs"
+
+
+def notebook_names() -> list[Path]:
+    """The path of every notebook, from nbs/."""
+    names = [path.relative_to(NBS) for path in NBS.rglob("*.ipynb")]
+    return sorted(name for name in names if ".ipynb_checkpoints" not in name.parts)
 
 
 @contextlib.contextmanager
 def scratch_project() -> Iterator[Path]:
-    """Work in a copy of the notebooks and settings, so that nbdev writes nothing in the checkout."""
+    """Work in a copy of the notebooks, tools and settings, so that nbdev writes nothing in the checkout."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name in ("settings.ini", "_quarto.yml"):
             shutil.copy(ROOT / name, ".")
-        shutil.copytree(ROOT / "nbs", "nbs", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        for name in ("nbs", "tools"):
+            shutil.copytree(ROOT / name, name, ignore=shutil.ignore_patterns(".*", "__pycache__"))
         yield Path.cwd()
 
 

@@ -15,6 +15,7 @@ import nbformat
 
 import flowshop_nb
 from flowshop_nb import paper
+from project import NBS
 
 PAGE = "guide/07_reference.ipynb"
 HEADING = re.compile(r"#{3,4} `([\w.]+)`")
@@ -96,13 +97,18 @@ def plain_type(annotation: object) -> str:
     return text
 
 
+def shown_default(value: object) -> str:
+    """A default as it is typed. Python would show a function with its address in memory."""
+    return value.__name__ if callable(value) else repr(value).replace("'", '"')
+
+
 def call(name: str, value: object, returns: str = "") -> str:
     """A name with its arguments, on one line if they fit."""
     parts = []
     for p in arguments(value):
         if p.kind is p.KEYWORD_ONLY and "*" not in parts:
             parts.append("*")
-        default = "" if p.default is p.empty else f" = {p.default!r}".replace("'", '"')
+        default = "" if p.default is p.empty else f" = {shown_default(p.default)}"
         parts.append(f"{p.name}: {plain_type(p.annotation)}{default}")
     line = f"{name}({', '.join(parts)}){returns}"
     return line if len(line) <= 90 else "\n".join([f"{name}(", *(f"    {p}," for p in parts), f"){returns}"])
@@ -172,10 +178,10 @@ def index(cells: list[nbformat.NotebookNode]) -> str:
     return "\n".join(["| Topic | Names |", "|---|---|", *rows])
 
 
-def paper_entries(nbs: Path) -> str:
+def paper_entries() -> str:
     """Each chapter's functions, with a link to the chapter that explains them."""
     blocks = []
-    for path in sorted(nbs.glob("paper/*.ipynb")):
+    for path in sorted(NBS.glob("paper/*.ipynb")):
         if module := getattr(paper, path.stem[3:], None):
             title = nbformat.read(path, as_version=4).cells[0].source.splitlines()[0].removeprefix("# ")
             blocks.append(f"**[{title}](../paper/{path.name})**")
@@ -183,7 +189,7 @@ def paper_entries(nbs: Path) -> str:
                 value = getattr(module, name)
                 if inspect.isfunction(value):
                     given = ", ".join(
-                        p.name if p.default is p.empty else f"{p.name}={p.default!r}"
+                        p.name if p.default is p.empty else f"{p.name}={shown_default(p.default)}"
                         for p in arguments(value)
                     )
                     text = re.sub(r"([\[\]*])", r"\\\1", " ".join(value.__doc__.split()))
@@ -195,18 +201,16 @@ def paper_entries(nbs: Path) -> str:
     return "\n\n".join(blocks)
 
 
-def complete_reference(nbs: Path) -> None:
-    """Fill in the reference page of a copy of nbs/."""
-    notebook = nbformat.read(nbs / PAGE, as_version=4)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-    table, functions = index(cells), paper_entries(nbs)
+def complete_reference(cells: list[nbformat.NotebookNode]) -> None:
+    """Fill in the cells of the reference page."""
+    cells = [cell for cell in cells if cell.cell_type == "markdown"]
+    table, functions = index(cells), paper_entries()
     for cell in cells:
         if heading := HEADING.match(cell.source):
             name, note = heading[1], cell.source[heading.end() :].strip()
             title = f"{heading[0]} {{#{anchor(name)} .entry}}"
             cell.source = "\n\n".join([title, entry(name), linked(note, name), "**Example**"])
         cell.source = cell.source.replace(INDEX_MARK, table).replace(PAPER_MARK, functions)
-    nbformat.write(notebook, nbs / PAGE)
 
 
 def link_mentions(pages: Path) -> None:

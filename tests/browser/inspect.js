@@ -57,11 +57,12 @@ async (isLesson = true) => {
     }
   }
 
-  // After an exercise's question, all up to the next heading belongs in one closed fold.
+  // After an exercise's question and its stub, all up to the next heading belongs in one closed fold.
+  const isStub = (cell) => cell.textContent.includes("...") && !cell.querySelector(".cell-output");
   for (const heading of all("main h3").filter((h) => h.textContent.startsWith("Exercise"))) {
     const parts = [...heading.parentElement.children];
     const fold = parts.at(-1);
-    if (!closed.includes(fold) || parts.some((part) => part.matches(".cell"))) {
+    if (!closed.includes(fold) || parts.some((part) => part.matches(".cell") && !isStub(part))) {
       report("open answer", heading.textContent);
     }
   }

@@ -31,8 +31,9 @@ def page_of(name: Path) -> dict[str, Any]:
 
     options = dict(notebook.frontmatter_)
     del options["output-file"]  # smalldocs lacks this option, so a page is named after its notebook
-    if name in internals.pages():
+    if name in [internals.PAGE, *internals.pages()]:
         options["search"] = False
+    if name in internals.pages():
         opening.insert(0, internals.way_back(name))
     if name in downloads.chapters():
         opening.append(downloads.link(name))

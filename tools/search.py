@@ -1,7 +1,7 @@
 """Rewrite the search index of a built site, so that it holds prose and definitions, and no code or solutions.
 
-The search box ranks an entry first if its `section` is the whole query. So each term of the glossary and each
-argument in the reference gets an entry of its own. Where several have one name, the glossary's comes first.
+The search box ranks an entry first if its `title` or `section` is the whole query. So each page, each term of
+the glossary and each public name gets an entry that bears just its name.
 """
 
 import json
@@ -25,30 +25,41 @@ def entry(href: str, title: str, section: str, text: str) -> Entry:
     return {"href": href, "title": title, "section": section, "text": text}
 
 
-def definitions(page: str, section: Tag) -> Iterator[tuple[str, str]]:
-    """The terms that a section defines, each with its meaning."""
-    if page == GLOSSARY:
-        for row in section.select("tbody tr"):
-            term, meaning = row.extract().select("td")
-            yield words(term), words(meaning)
-    if page == REFERENCE:
-        for terms in section.select("dt"):
-            for term in words(terms).partition("(")[0].split(", "):
-                if "_" in term:  # a plain word is better explained elsewhere
-                    yield term, words(terms.find_next_sibling("dd"))
+def glossary_terms(main: Tag) -> Iterator[Entry]:
+    """An entry for each row of the glossary, which is taken out of its table."""
+    for row in main.select("tbody tr"):
+        href = f"{GLOSSARY}#{row.find_parent('section')['id']}"
+        term, meaning = map(words, row.extract().select("td"))
+        yield entry(href, f"Glossary: {term}", term, meaning)
+
+
+def argument_names(main: Tag) -> Iterator[Entry]:
+    """An entry for the first use of each name such as `time_limit`. A plain word is better explained elsewhere."""
+    seen = {section["id"] for section in main.select("section.entry")}
+    for names in main.select("section.entry dt"):
+        href = f"{REFERENCE}#{names.find_parent('section')['id']}"
+        for name in words(names).split(", "):
+            if "_" in name and name not in seen:
+                seen.add(name)
+                yield entry(href, "API reference", name, words(names.find_next_sibling("dd")))
 
 
 def entries_of(site: Path, page: str) -> list[Entry]:
     main = BeautifulSoup((site / page).read_text(encoding="utf-8"), "html.parser").main
+    full_names = {
+        signature.find_parent("section")["id"]: re.match(r"(?:class )?([\w.]+)", words(signature))[1]
+        for signature in main.select(".signature")
+    }
     for tag in main.select(LEFT_OUT):
         tag.extract()
-    title, found = words(main.h1.extract()), []
+    terms = list(glossary_terms(main) if page == GLOSSARY else argument_names(main))
+    title, sections = words(main.h1.extract()), []
     for section in reversed(main.select("section[id]")):  # inner ones first, to take them out of the outer
-        href, heading = f"{page}#{section['id']}", words(section.find(re.compile(r"^h\d")).extract())
-        where = f"{title}: {heading}" if page == REFERENCE else title
-        terms = [entry(href, where, term, meaning) for term, meaning in definitions(page, section)]
-        found = [entry(href, title, heading, words(section.extract())), *terms, *found]
-    return [entry(page, title, "", words(main)), *found]
+        anchor, heading = section["id"], words(section.find(re.compile(r"^h\d")).extract())
+        text = words(section.extract())
+        sections.insert(0, entry(f"{page}#{anchor}", full_names.get(anchor, title), heading, text))
+    subject = re.sub(r"^(\d+\. )?(The )?", "", title)
+    return [entry(page, title, subject, words(main)), *terms, *sections]
 
 
 def rewrite_index(site: Path) -> None:
@@ -57,6 +68,6 @@ def rewrite_index(site: Path) -> None:
     entries = {page: entries_of(site, page) for page in pages}
     terms = {each["section"].lower() for each in entries[GLOSSARY]}
     for each in entries[REFERENCE]:
-        if each["section"] and each["section"].lower() in terms:
-            each["section"] += " (in Python)"
+        if each["section"].lower() in terms:  # "makespan" asks for the definition, "fs.makespan" for this
+            each["section"] = "API reference"
     index.write_text(json.dumps([each for page in pages for each in entries[page]]), encoding="utf-8")

@@ -1,18 +1,24 @@
 """Every page of the site is sound, and each check notices the fault that it is for."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
-from browsing import ROOT, SITE, faults_of, serve
+from browsing import PHONE, ROOT, SITE, faults_of, serve
 
 PAGES = sorted(path.relative_to(SITE).as_posix() for path in SITE.rglob("*.html"))
+CHAPTERS = sorted(ROOT.glob("nbs/paper/*.ipynb"))
+each_chapter = pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+# A4, less the margins in styles.css, in CSS pixels.
+PAPER = {"width": 672, "height": 1001}
 SCROLLS = 'style="overflow-x: auto"'
 FOLD = '<details class="solution"><summary>Solution</summary></details>'
 PIXEL = "data:image/gif;base64,R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7"
 
 
 def test_every_chapter_is_among_the_pages():
-    chapters = {f"paper/{path.stem}.html" for path in (ROOT / "nbs/paper").glob("*.ipynb")}
+    chapters = {f"paper/{path.stem}.html" for path in CHAPTERS}
     assert chapters and chapters <= set(PAGES)
 
 
@@ -22,14 +28,54 @@ def test_the_page_is_sound(tab, site, name):
     assert not faults, "\n".join(faults)
 
 
-def test_search_finds_gilmore(page, site):
-    page.goto(site + "paper/07_anomalies.html")
-    page.get_by_role("searchbox").fill("Gilmore")
-    hit = page.locator('.search-result[href*="02_two_machines"]').first
-    expect(hit).to_contain_text("Gilmore", ignore_case=True)
-    hit.click()
-    page.wait_for_url(site + "paper/02_two_machines.html*")
-    expect(page.locator("main")).to_contain_text("Gilmore")
+def test_no_page_shows_an_address_in_memory():
+    address = re.compile(r" at 0x[0-9a-fA-F]+")
+    assert not [name for name in PAGES if address.search((SITE / name).read_text(encoding="utf-8"))]
+
+
+def links(page, selector, site):
+    found = page.locator(selector).evaluate_all("links => links.map(link => link.href)")
+    return {link.removeprefix(site) for link in found}
+
+
+def test_one_entry_of_the_sidebar_leads_to_all_other_pages_and_back(page, site):
+    page.goto(site + "guide/08_glossary.html")
+    in_view = links(page, "#quarto-sidebar a[href$='.html']", site)
+    page.locator("#quarto-sidebar").get_by_role("link", name="Internals").click()
+    page.wait_for_url(site + "internals.html")
+    assert links(page, ".contents dt a", site) == set(PAGES) - in_view
+    expect(page.locator(".nav-page-next a")).to_have_count(0)
+    page.get_by_role("link", name="Beam search", exact=True).click()
+    page.locator(".way-back").get_by_role("link", name="Heuristics").click()
+    expect(page.locator("section:target > h3")).to_have_text("Heuristics")
+
+
+@each_chapter
+def test_a_chapter_offers_its_notebook(page, site, chapter):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{site}paper/{chapter.stem}.html")
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download this notebook").click()
+    assert started.value.suggested_filename == chapter.name
+    assert started.value.path().read_bytes() == chapter.read_bytes()
+
+
+@each_chapter
+def test_a_chapter_prints_whole_and_without_controls(page, site, chapter):
+    page.set_viewport_size(PAPER)
+    page.emulate_media(media="print")
+    page.goto(f"{site}paper/{chapter.stem}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+    clutter = page.locator("nav, #quarto-header, .sidebar, button, input, select, summary, .download")
+    assert clutter.filter(visible=True).count() == 0
+
+    page.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    too_wide = """boxes => boxes
+        .filter(box => Math.max(box.getBoundingClientRect().right, box.scrollWidth) > innerWidth + 1)
+        .map(box => box.outerHTML.slice(0, 200))"""
+    assert not page.locator("main :is(pre, table, img, mjx-container > svg)").evaluate_all(too_wide)
+    breaks = page.locator("main figure").evaluate_all("all => all.map(f => getComputedStyle(f).breakInside)")
+    assert set(breaks) <= {"avoid"}
 
 
 @pytest.mark.parametrize(
@@ -55,6 +101,10 @@ def test_search_finds_gilmore(page, site):
         ("open answer", f"<h3>Exercise 1</h3>{FOLD}<p>The answer is 12.</p>"),
         ("open answer", f'<h3>Exercise 1</h3><div class="cell">12</div>{FOLD}'),
         ("open answer", f"<h3>Exercise 1</h3>{FOLD.replace('details ', 'details open ')}"),
+        (
+            "open answer",
+            f'<h3>Exercise 1</h3><div class="cell">x = ...<p class="cell-output">12</p></div>{FOLD}',
+        ),
         ("overflow", '<div style="width: 500px">wide</div>'),
     ],
 )

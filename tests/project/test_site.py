@@ -3,7 +3,6 @@
 import configparser
 import inspect
 import re
-import shutil
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +12,7 @@ import pytest
 import yaml
 
 import flowshop_nb as fs
+import internals
 import reference
 from flowshop_nb import paper
 from flowshop_nb.files import saving
@@ -81,17 +81,14 @@ def test_signatures_name_nothing_private():
     assert "g: int, *, strict: bool = False" in reference.signature("weakly_dominated", fs.weakly_dominated)
 
 
-def test_the_completed_page_holds_every_word_of_every_docstring(tmp_path):
-    shutil.copytree(NBS / "paper", tmp_path / "paper")
-    (tmp_path / "guide").mkdir()
-    shutil.copy(NBS / reference.PAGE, tmp_path / reference.PAGE)
-    reference.complete_reference(tmp_path)
-    page = text(tmp_path / reference.PAGE)
+def test_the_completed_page_holds_every_word_of_every_docstring():
+    reference.complete_reference(completed := cells(NBS / reference.PAGE))
+    page = "\n".join(cell.source for cell in completed)
     assert sorted(re.findall(r"(?m)^`(\w+)\S*.*`\n:", page.partition("## The paper as")[2])) == sorted(
         paper.__all__
     )
     assert set(re.findall(r"\]\(#([\w-]+)\)", page)) <= set(re.findall(r"\{#([\w-]+)", page))
-    for cell in cells(tmp_path / reference.PAGE):
+    for cell in completed:
         if (heading := reference.HEADING.match(cell.source)) and not heading[1].isupper():
             words = Counter(re.findall(r"\w+", NAMES[heading[1]].__doc__.replace("Parameters", "Arguments")))
             assert words <= Counter(re.findall(r"\w+", cell.source)), heading[1]
@@ -109,14 +106,17 @@ def sidebar_pages(item):
     return [page for child in item for page in sidebar_pages(child)]
 
 
-def test_every_notebook_is_in_the_sidebar_once():
-    sidebar = yaml.safe_load((ROOT / "_quarto.yml").read_bytes())["website"]["sidebar"]
-    assert sorted(sidebar_pages(sidebar)) == NOTEBOOKS
+def test_every_notebook_is_in_the_sidebar_or_among_the_internals_once():
+    sidebar = sidebar_pages(yaml.safe_load((ROOT / "_quarto.yml").read_bytes())["website"]["sidebar"])
+    internals.complete_contents(contents := cells(NBS / internals.PAGE))
+    listed = [NBS / name for cell in contents for name in re.findall(r"(?m)\]\((\S+)\)\n:   \S", cell.source)]
+    assert sorted(sidebar + listed) == NOTEBOOKS
+    assert {page.parent.name for page in sidebar} == {"nbs", "paper", "guide", "solvers", "theory"}
 
 
-def test_a_title_cell_holds_nothing_that_the_site_would_drop():
+def test_a_title_cell_opens_with_a_title_and_one_line():
     for path in NOTEBOOKS:
-        assert re.fullmatch(r"# .+\n\n> .+", cells(path)[0].source), path
+        assert re.match(r"# .+\n\n> .+(\n\n|$)", cells(path)[0].source), path
 
 
 def test_no_saved_output_holds_a_warning_of_pythons():

@@ -12,6 +12,7 @@ from pathlib import Path
 from bs4 import BeautifulSoup, Tag
 
 GLOSSARY, REFERENCE = "guide/08_glossary.html", "guide/07_reference.html"
+REFERENCE_TITLE = "API reference"
 LEFT_OUT = "pre, style, script, nav, form, details, .cell-output table, .math.display, .download, .site-note"
 Entry = dict[str, str]
 
@@ -41,7 +42,7 @@ def argument_names(main: Tag) -> Iterator[Entry]:
         for name in words(names).split(", "):
             if "_" in name and name not in seen:
                 seen.add(name)
-                yield entry(href, "API reference", name, words(names.find_next_sibling("dd")))
+                yield entry(href, REFERENCE_TITLE, name, words(names.find_next_sibling("dd")))
 
 
 def entries_of(site: Path, page: str) -> list[Entry]:
@@ -59,7 +60,7 @@ def entries_of(site: Path, page: str) -> list[Entry]:
         text = words(section.extract())
         sections.insert(0, entry(f"{page}#{anchor}", full_names.get(anchor, title), heading, text))
     subject = re.sub(r"^(\d+\. )?(The )?", "", title)
-    return [entry(page, title, subject, words(main)), *terms, *sections]
+    return [entry(page, title, subject[0].upper() + subject[1:], words(main)), *terms, *sections]
 
 
 def rewrite_index(site: Path) -> None:
@@ -68,6 +69,9 @@ def rewrite_index(site: Path) -> None:
     entries = {page: entries_of(site, page) for page in pages}
     terms = {each["section"].lower() for each in entries[GLOSSARY]}
     for each in entries[REFERENCE]:
-        if each["section"].lower() in terms:  # "makespan" asks for the definition, "fs.makespan" for this
-            each["section"] = "API reference"
+        # A name found by both title and section would outrank the glossary. Only a plain word such as "solve"
+        # needs both, and "makespan" asks for the definition.
+        is_plain = re.fullmatch(r"[A-Za-z][a-z]+", each["section"]) and each["section"].lower() not in terms
+        if each["title"] != REFERENCE_TITLE and not is_plain:
+            each["section"] = REFERENCE_TITLE
     index.write_text(json.dumps([each for page in pages for each in entries[page]]), encoding="utf-8")

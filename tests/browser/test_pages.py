@@ -66,7 +66,7 @@ def test_a_chapter_prints_whole_and_without_controls(page, site, chapter):
     page.emulate_media(media="print")
     page.goto(f"{site}paper/{chapter.stem}.html")
     page.evaluate("window.MathJax?.startup?.promise")
-    clutter = page.locator("nav, #quarto-header, .sidebar, button, input, select, summary, .download")
+    clutter = page.locator("nav, #quarto-header, .sidebar, button, input, select, label, summary, .download")
     assert clutter.filter(visible=True).count() == 0
 
     page.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")

@@ -78,9 +78,8 @@ def test_the_reference_is_complete(project):
 
 
 def test_a_chapter_keeps_its_opening_shows_its_stub_and_folds_its_solution(project):
-    _, needs, download, exercises, _, stub, opening, solution, closing, _ = cells(
-        project, "paper/01_sample.ipynb"
-    )
+    _, needs, download, *rest = cells(project, "paper/01_sample.ipynb")
+    exercises, _, stub, opening, solution, closing, _ = rest[-7:]
     assert needs.source == "**Needs:** nothing."
     assert "01_sample.ipynb" in download.source and "downloaded notebook" in exercises.source
     assert (stub.source, stub.outputs) == ("judge_1(...)", [])

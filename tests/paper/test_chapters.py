@@ -207,7 +207,7 @@ def test_each_exercise_has_a_cell_to_work_in_and_then_its_solution(path):
 @each_chapter
 def test_it_says_what_it_needs_and_what_to_remember(path):
     found = [(kind, source) for kind, source, _ in cells(path)]
-    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[1][1])
+    assert re.search(r"(?m)^\*\*Needs:\*\* .*\*\*Time:\*\* about \d+ minutes", found[0][1])
     (recap,) = [source for _, source in found if source.startswith("## To remember")]
     assert len(re.findall(r"(?m)^- ", recap)) in (3, 4)
 
@@ -257,3 +257,12 @@ def test_a_link_to_an_erratum_names_it():
         for _, source, _ in cells(path):
             for number, target in re.findall(r"(?i)\[erratum (\d)\]\((.*?)\)", source):
                 assert target.endswith(f"#Erratum-{number}"), path
+
+
+@each_chapter
+def test_the_map_agrees_with_the_chapter(path):
+    (row,) = re.findall(rf"(?m)^\| \**\[\d+\. .*\({path.name}\).*", "".join(s for _, s, _ in cells(PAGES[0])))
+    needs, minutes = row.split("|")[2:4]
+    said, _, time = next(cells(path))[1].partition("**Needs:**")[2].partition("**Time:**")
+    assert [int(k) for k in re.findall(r"\((\d\d)_", said)] == [int(k) for k in re.findall(r"\d+", needs)]
+    assert f"about {minutes.strip()} minutes" in time

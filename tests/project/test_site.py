@@ -53,8 +53,7 @@ def test_every_entry_has_an_example_with_output(entries):
     for name, example in entries:
         assert example.get("outputs"), name
         if not inspect.isclass(NAMES[name]):  # an instance may come from a function
-            before = r"\b" if name.startswith("course.") else r"\."  # chapters import these by name
-            assert re.search(rf"{before}{name.split('.')[-1]}\b", example.source), name
+            assert re.search(rf"\.{name.split('.')[-1]}\b", example.source), name
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if not name.isupper()])
@@ -69,8 +68,7 @@ def test_docstrings_give_arguments_and_errors(name):
         assert documented == {field for field in inspect.get_annotations(value) if not field.startswith("_")}
     else:
         assert documented == {argument.name for argument in reference.arguments(value)}
-        # The command prints its errors, and the exercises' helpers have none of their own.
-        if documented and not name.startswith(("cli.", "course.exercises.")):
+        if documented and name != "cli.main":  # which prints its errors
             assert "Raises" in sections
 
 

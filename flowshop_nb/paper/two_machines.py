@@ -85,7 +85,7 @@ def make_swaps(
 
 # %% ../../nbs/paper/02_two_machines.ipynb #d5ea1268
 def gilmore_gomory_tour(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """A shortest tour for c[j, k] = max(a[k], b[j]): every city once, starting with city 0."""
+    """A shortest tour for the distances max(a[k], b[j]): every city once, starting with city 0."""
     before, after = match_by_rank(a, b)
     row_a, row_b = a[after], b[before]
     swaps = cheapest_swaps(loop_numbers(before, after), swap_prices(row_a, row_b))

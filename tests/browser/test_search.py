@@ -24,6 +24,7 @@ FIRST_HITS = {
     "duality": "paper/05_duality.html",
     "travelling salesman": "paper/06_tsp.html",
     "errata": "paper/11_errata.html",
+    "install": "index.html",
     "Excel": "guide/02_file_formats.html",
     "command line": "guide/04_command_line.html",
     "solve": f"{REFERENCE}#solve",

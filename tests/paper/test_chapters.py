@@ -19,6 +19,7 @@ from types import FunctionType
 import matplotlib.pyplot as plt
 import pytest
 
+import oracle
 import reference
 from flowshop_nb.course.exercises import Feedback
 from flowshop_nb.shop.exact import Exact
@@ -266,3 +267,15 @@ def test_the_map_agrees_with_the_chapter(path):
     said, _, time = next(cells(path))[1].partition("**Needs:**")[2].partition("**Time:**")
     assert [int(k) for k in re.findall(r"\((\d\d)_", said)] == [int(k) for k in re.findall(r"\d+", needs)]
     assert f"about {minutes.strip()} minutes" in time
+
+
+def test_the_numbers_of_the_paper_in_ten_minutes():
+    names = {}
+    for source, _ in code_cells(PAGES[0]):
+        last_value(ast.parse(source), names)
+    plt.close("all")
+    p, slower = names["p"].tolist(), names["slower"].tolist()
+    assert [oracle.makespan(p, rule) for rule in ("classic", "no-wait", "no-idle")] == [16, 20, 21]
+    assert oracle.makespan(slower, "no-wait") == oracle.makespan(p, "blocking") == 17
+    assert [term for term in names["net"].signed_operations if term.sign < 0] == [(-1, 1, 2)]
+    assert names["plan"].start[1:, 2].tolist() == [11, 12]

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', 'MOST_TREE_JOBS', 'EASY_NO_IDLE_JOBS',
-           'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'SURE_PROOF_JOBS',
+           'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'LIKELY_PROOF_JOBS',
            'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS',
            'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
            'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
@@ -114,7 +114,7 @@ def stronger_no_idle_bounds(search: Search) -> Steps:
         yield from branch_on_ends(search)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #8c04f9f4
-SURE_PROOF_JOBS = 13  # up to here, even a weak bound brings a proof
+LIKELY_PROOF_JOBS = 13  # up to here, even a weak bound often brings a proof
 EASY_CLASSIC_JOBS, EASY_CLASSIC_MACHINES = 20, 10  # within either, the classic tree usually finishes
 LONG_LINE_MACHINES = 20
 
@@ -136,11 +136,11 @@ def with_storage(search: Search, problem: Problem) -> Steps:
     if not is_busy and n <= MOST_TREE_JOBS:
         proof_is_likely = n <= EASY_CLASSIC_JOBS or (is_classic and m <= EASY_CLASSIC_MACHINES)
         turns.append((classic_tree(search, machines), 60 if proof_is_likely else 1))
-    if n <= SURE_PROOF_JOBS and is_busy:
+    if n <= LIKELY_PROOF_JOBS and is_busy:
         from flowshop_nb.solvers.general.tree import general_tree
 
         turns.append((general_tree(search, problem), 90))
-    if n <= SURE_PROOF_JOBS and is_classic and m > LONG_LINE_MACHINES:
+    if n <= LIKELY_PROOF_JOBS and is_classic and m > LONG_LINE_MACHINES:
         turns.append((insertion_tree(search), 90))
     if is_classic and n > EASY_CLASSIC_JOBS:
         scorers: list[BeamScorer] = [ClassicScorer(search.p) for _ in range(search.workers)]
@@ -172,7 +172,7 @@ def without_storage(search: Search, problem: Problem) -> Steps:
     n, links = search.p.shape[1], _links(problem)
     pricer = Pricer.of(search.p, problem.nearest_rule)
     greedy, sets = iterated_greedy(search, pricer), set_search(search, links)
-    if n <= SURE_PROOF_JOBS:
+    if n <= LIKELY_PROOF_JOBS:
         return in_turns((greedy, 3), (sets, 30))
     scorers: list[BeamScorer] = [BlockingScorer(search.p, links) for _ in range(search.workers)]
     turns = [

@@ -277,5 +277,7 @@ def test_the_numbers_of_the_paper_in_ten_minutes():
     p, slower = names["p"].tolist(), names["slower"].tolist()
     assert [oracle.makespan(p, rule) for rule in ("classic", "no-wait", "no-idle")] == [16, 20, 21]
     assert oracle.makespan(slower, "no-wait") == oracle.makespan(p, "blocking") == 17
+    slower[1][2] += 1
+    assert oracle.makespan(slower, "no-wait") >= 17
     assert [term for term in names["net"].signed_operations if term.sign < 0] == [(-1, 1, 2)]
     assert names["plan"].start[1:, 2].tolist() == [11, 12]

@@ -1,4 +1,5 @@
 import gc
+import signal
 from unittest.mock import patch
 
 import matplotlib
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.constants_ast import Constants
 
 matplotlib.use("Agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with Ctrl-C ignored
 
 collect_ignore = ["browser"]  # `make browser-test` runs these
 

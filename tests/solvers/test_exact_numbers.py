@@ -225,7 +225,7 @@ def test_a_table_of_changeovers_is_read_once_and_ctrl_c_during_set_up_returns_an
 
     before = len(sizes)
     monkeypatch.setattr(exact.Exact, "of", interrupting)
-    best = fs.solve(shop, "classic", None)
+    best = fs.solve(shop, "classic", None, work_limit=5)
     assert best.interrupted and best.schedule.check() and "gap" in repr(best) and best.value > 0
     assert sizes.count(table.size) == 1
 

@@ -16,7 +16,7 @@ def chapters() -> list[Path]:
 def link(chapter: Path) -> str:
     """Raw HTML, because a Markdown link to a notebook is turned into a link to its page."""
     anchor = f'<a href="../{FOLDER}/{chapter.name}" download>Download this notebook</a>'
-    advice = 'to run it in Jupyter, with <a href="../index.html">the package</a> installed.'
+    advice = 'to run it in Jupyter, with <a href="../index.html">the package and its lab extra</a>.'
     return f'```{{=html}}\n<p class="download">{anchor} {advice}</p>\n```'
 
 

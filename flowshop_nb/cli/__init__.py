@@ -24,7 +24,7 @@ from .messages import explained, reworded, show, tell
 from .options import order_of, parser, shop_of
 from .outputs import check_outputs
 from .reports import as_json, as_text
-from .rules import fitting_rules, rule_of
+from .rules import fitting_rules, rule_of, spelt_out
 from .template import example_commands, write_template
 
 # %% ../../nbs/cli/01_commands.ipynb #e132f528
@@ -93,8 +93,6 @@ def _schedule(options: Namespace) -> None:
     rule = "classic" if options.rule is None else rule_of(shop, options.rule)
     if options.rule is not None and isinstance(rule, str):
         options.rule = rule  # in its usual spelling
-    elif isinstance(rule, fs.Hybrid) and not all(isinstance(link, str) for link in rule.links):
-        options.rule = ", ".join(map(str, rule.links))  # which shows how a short form was understood
     with redirect_stdout(sys.stderr):
         as_listed = fs.schedule(shop, rule)  # refuses a mixed rule that does not fit
         if options.start is not None:
@@ -106,7 +104,8 @@ def _schedule(options: Namespace) -> None:
         )
     try:
         if options.json:
-            show(as_json(origin, results, options.start, options.totals, options.objective is not None))
+            named = {spelt_out(rule, typed): result for typed, result in results.items()}
+            show(as_json(origin, named, options.start, options.totals, options.objective is not None))
         else:
             show(*as_text(results, options.start, options.totals, one_order=options.command == "evaluate"))
     finally:

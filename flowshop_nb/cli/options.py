@@ -11,6 +11,8 @@ import csv
 import os
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from typing import NoReturn
 
 import flowshop_nb as fs
@@ -34,7 +36,7 @@ mixed rules:
 limits for a gap, in such a list or alone for every gap:
   wait:10..30  a job waits from 10 to 30, in the unit of the results
   wait:2       exactly 2, as for a move; wait:2.. is at least, wait:..2 at most
-  buffer:2     there is room for 2 jobs
+  buffer:2     there is room for 2 jobs; this is finite storage, or FIS
 
 objectives:
   makespan   the time at which the last job ends
@@ -71,7 +73,33 @@ def _seconds(text: str) -> float | None:
         raise argparse.ArgumentTypeError(f"give a number of seconds, 0 or more, or none; not {text!r}")
     return float(text)
 
-# %% ../../nbs/cli/02_options.ipynb #d7681207
+# %% ../../nbs/cli/02_options.ipynb #00d40b8a
+_WHEN = re.compile(
+    r"(?P<day>today|tomorrow|\d{4}-\d\d?-\d\d?|\d\d?\.\d\d?\.\d{4})?"
+    r"(?:(?:^|t|,? +)(?P<hour>\d\d?)(?P<rest>:\d\d.*))?"
+)
+
+
+def _day(text: str) -> date:
+    if text in ("today", "tomorrow"):
+        return date.today() + timedelta(days=text == "tomorrow")
+    return datetime.strptime(text, "%d.%m.%Y" if "." in text else "%Y-%m-%d").date()
+
+
+def _start(text: str) -> str:
+    typed, iso = text.strip().lower(), text.strip()
+    if typed == "now":
+        return f"{datetime.now():%Y-%m-%d %H:%M}"
+    with suppress(ValueError):
+        if typed and (found := _WHEN.fullmatch(typed)):
+            clock = f"{found['hour']:0>2}{found['rest'].upper()}" if found["hour"] else "00:00"
+            iso = f"{_day(found['day'] or 'today')} {clock}"
+        return str(datetime.fromisoformat(iso))
+    raise argparse.ArgumentTypeError(
+        f'give a date and a time such as "2027-01-04 07:00", "04.01.2027 7:00", "today 07:00" or now; not {text!r}'
+    )
+
+# %% ../../nbs/cli/02_options.ipynb #dba5af1d
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="a table of times, or a benchmark from ta001 to ta120")
     add = command.add_argument_group("reading the file").add_argument
@@ -108,7 +136,12 @@ def _add_searching(command: argparse.ArgumentParser) -> None:
 
 def _add_results(command: argparse.ArgumentParser, files: bool) -> None:
     add = command.add_argument_group("results").add_argument
-    add("--start", metavar="WHEN", help='show dates and clock times, from a start such as "2027-01-04 07:00"')
+    add(
+        "--start",
+        type=_start,
+        metavar="WHEN",
+        help='show dates and clock times, from "2027-01-04 07:00", "today 7:00" or now',
+    )
     add(
         "--totals", action="store_true", help="show each machine's work and idle time, and each job's waiting"
     )

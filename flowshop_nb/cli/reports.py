@@ -52,8 +52,11 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}%" if share >= 0.001 or share <= 0 else f"{100 * share:.1g}%"
 
 
-def _status(result: fs.Solution) -> str:
-    if gap := _gap(result):
+def _status(result: fs.Solution, searched: bool = True) -> str:
+    gap = _gap(result)
+    if _percent(gap) == "100.0%":
+        return "best found, not proven" if searched else "not proven best"
+    if gap:
         return f"gap {_percent(gap)}, lower bound {_amount(result, result.lower_bound)}"
     return "optimal" if result.optimal else "optimal up to rounding"
 
@@ -122,14 +125,23 @@ def _objective(result: fs.Solution) -> str:
     return "weighted " * weighted + result.objective
 
 
-def _summary(rule: str, result: fs.Solution, start: str | None) -> list[str]:
-    plan, value = result.schedule, f"{_amount(result, result.value)} ({_status(result)})"
+def _saving(result: fs.Solution) -> str:
+    listed = fs.schedule(result.schedule.shop, result.schedule.rule).value(result.objective)
+    saved = _excess(listed, result.value)
+    amount = f"{_amount(result, saved)} ({_percent(saved / listed)})" if saved else "none"
+    return f"{amount} against the order as listed, with {_objective(result)} {_amount(result, listed)}"
+
+
+def _summary(rule: str, result: fs.Solution, start: str | None, searched: bool = True) -> list[str]:
+    plan, value = result.schedule, f"{_amount(result, result.value)} ({_status(result, searched)})"
     facts = {"Rule": rule, "Order": _order(result)}
     if result.objective == "makespan":
         facts["Makespan"] = value
     else:
         facts["Objective"] = f"{_objective(result)} {value}"
         facts["Makespan"] = _time(plan.makespan, plan.shop.unit)
+    if searched:
+        facts["Saving"] = _saving(result)
     if plan.shop.due is not None:
         facts["Late"] = _lateness(plan)
     if start is not None:
@@ -145,7 +157,7 @@ def _cost(result: fs.Solution, base: float) -> str:
     return "+" + (_percent(extra / base) if is_share else _amount(result, extra))
 
 
-def _comparison(results: dict[str, fs.Solution], start: str | None) -> list[str]:
+def _comparison(results: dict[str, fs.Solution], start: str | None, searched: bool) -> list[str]:
     rows, base = [], results["classic"].value
     for rule, result in results.items():
         row = {"rule": rule, _objective(result): _amount(result, result.value)}
@@ -153,7 +165,7 @@ def _comparison(results: dict[str, fs.Solution], start: str | None) -> list[str]
         row["makespan"] = _time(result.makespan, result.schedule.shop.unit)
         rows.append(row if start is None else row | {"end": _moment(_span(result, start)[1])})
     table = _aligned([list(rows[0]), *(list(row.values()) for row in rows)])
-    statuses = ["status", *map(_status, results.values())]
+    statuses = ["status", *(_status(result, searched) for result in results.values())]
     lines = [f"{line}  {status}" for line, status in zip(table, statuses, strict=True)]
     if results["classic"].schedule.shop.due is not None:
         late = (f"{rule:8}  {_lateness(result.schedule)}" for rule, result in results.items())
@@ -164,12 +176,12 @@ def _comparison(results: dict[str, fs.Solution], start: str | None) -> list[str]
 def as_text(results: dict[str, fs.Solution], start: str | None, totals: bool, one_order: bool) -> list[str]:
     (rule, first), *others = results.items()
     if not others:
-        lines = _summary(rule, first, start)
+        lines = _summary(rule, first, start, searched=not one_order)
     elif one_order:
-        lines = [f"Order:    {_order(first)}", "", *_comparison(results, start)]
+        lines = [f"Order:    {_order(first)}", "", *_comparison(results, start, searched=False)]
     else:
         orders = (f"{rule:8}  {_order(result)}" for rule, result in results.items())
-        lines = ["", *_comparison(results, start), "", "rule      order", *orders]
+        lines = ["", *_comparison(results, start, searched=True), "", "rule      order", *orders]
     for rule, result in results.items() if totals else ():
         lines += ["", *([f"Totals under {rule}"] if others else []), *_totals_text(result.schedule, start)]
     return lines

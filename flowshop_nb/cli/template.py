@@ -19,7 +19,7 @@ from .outputs import obstacle
 _HINTS = (
     "Type over the example. Add a row for each job and a column for each machine.",
     "List the machines in the order in which every job visits them.",
-    "Keep the unit in each heading. Type 0 where a job needs no time.",
+    "Keep the unit in each heading. Type 0 where a job needs no time: it still waits its turn there.",
     "Family, Due and the sheet Changeovers are optional. Use them as that sheet says, or delete them.",
 )
 _TABLE = (

@@ -28,7 +28,7 @@ from .readers.workbooks import grids_of, picked
 from ..shop.clock import Start, checked_start
 from ..shop.display import counted
 from ..shop.errors import InputError, some
-from ..shop.instances import Instance, note_origin
+from ..shop.instances import Instance, note_origin, note_sources
 from ..shop.times import checked_unit, is_list
 
 # %% ../../nbs/files/01_reading.ipynb #df31250d
@@ -86,6 +86,7 @@ class _Table:
 
     grid: Grid
     source: str  # in words, such as "sheet 'Cleaning'"
+    path: Path | None = None  # of a file of its own
 
 
 def _table_in_file(changeover: object, encoding: object, sheets: Sequence[str]) -> _Table:
@@ -105,7 +106,7 @@ def _table_in_file(changeover: object, encoding: object, sheets: Sequence[str]) 
                 f"Keep one sheet with a from-to table, of {some(grid.name for grid in found or grids)}."
             )
     found[0].notes += notes
-    return _Table(found[0], path.name + f", sheet {found[0].name!r}" * bool(found[0].name))
+    return _Table(found[0], path.name + f", sheet {found[0].name!r}" * bool(found[0].name), path)
 
 
 def _located(changeover: Any, encoding: object = None, grids: Sequence[Grid] = ()) -> Any:
@@ -153,7 +154,12 @@ def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: 
 
 
 def _shop(
-    read_times: Callable[[Reading], Times], reading: Reading, changeover: Any, name: str = "", sheet: str = ""
+    read_times: Callable[[Reading], Times],
+    reading: Reading,
+    changeover: Any,
+    name: str = "",
+    sheet: str = "",
+    path: Path | None = None,
 ) -> Instance:
     times = read_times(reading)
     if unused := [f"{argument}=" for argument in reading.headings if argument not in times.by_argument]:
@@ -176,16 +182,18 @@ def _shop(
     note_origin(
         shop, _origin(shop, times.layout, sheet, account, reading), reading.start if reading.dated else None
     )
+    files = (path, changeover.path if isinstance(changeover, _Table) else None)
+    note_sources(shop, (os.path.realpath(file) for file in files if file))
     return shop
 
 # %% ../../nbs/files/01_reading.ipynb #2d050218
 def _read_candidate(
-    candidate: Candidate, options: Reading, changeover: Any, notes: list[str], among_others: bool
+    path: Path, candidate: Candidate, options: Reading, changeover: Any, notes: list[str], among_others: bool
 ) -> Instance:
     grid, label = candidate.grid, f"In {candidate.name}: " * among_others
     reading = replace(options, separator=grid.separator, notes=list(grid.notes), left_out=[])
     with _prefixed(label):
-        shop = _shop(candidate.read, reading, changeover, candidate.name, grid.name)
+        shop = _shop(candidate.read, reading, changeover, candidate.name, grid.name, path)
     notes += [label + note for note in reading.notes]
     return shop
 
@@ -300,7 +308,7 @@ def read(
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
         shops, everything = shops_among(candidates, notes if instance is None else [])
         candidate = _the_one(shops, everything, instance, notes)
-        shop = _read_candidate(candidate, options, changeover, notes, len(everything) > 1)
+        shop = _read_candidate(source, candidate, options, changeover, notes, len(everything) > 1)
     _warn(f"{source.name}: {note}" for note in notes)
     return shop
 
@@ -342,7 +350,7 @@ def read_all(
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
         found, everything = shops_among(candidates, notes)
         shops = {
-            each.name: _read_candidate(each, options, changeover, notes, len(everything) > 1)
+            each.name: _read_candidate(source, each, options, changeover, notes, len(everything) > 1)
             for each in found
         }
     _warn(f"{source.name}: {note}" for note in notes)

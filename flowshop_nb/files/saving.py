@@ -19,12 +19,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .disk import check_target, checked_path, replacing
-from .timetables import write_csv, write_xlsx
+from .timetables import is_own_timetable, write_csv, write_xlsx
 from ..shop.changeovers import Changeovers
 from ..shop.clock import Start, checked_start, timestamps
 from ..shop.demands import is_plain
 from ..shop.errors import InputError
-from ..shop.instances import Instance, job_data, note_origin, time_zero
+from ..shop.instances import Instance, job_data, note_origin, sources, time_zero
 from ..shop.job_data import JOB_LISTS
 from ..shop.lines import line_of
 from ..shop.rules import Buffer, Hybrid, MixedNoIdle, Rule, Wait, checked_rule
@@ -103,7 +103,17 @@ _WRITERS: dict[str, Callable[[Schedule, BinaryIO, Start | None], None]] = {
     **{f".{kind}": partial(_write_chart, kind) for kind in ("png", "svg", "pdf")},
 }
 
-# %% ../../nbs/files/02_saving.ipynb #9f3c3515
+# %% ../../nbs/files/02_saving.ipynb #dc684a95
+def _check_not_source(shop: Instance, target: Path) -> None:
+    is_source = target.exists() and any(
+        os.path.exists(path) and target.samefile(path) for path in sources(shop)
+    )
+    if is_source and not is_own_timetable(target):
+        raise InputError(
+            f"Saving to {target} would overwrite a file that the shop was read from. Choose another name."
+        )
+
+# %% ../../nbs/files/02_saving.ipynb #c090368c
 def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | None = None) -> None:
     target = checked_path(path)
     if (write := _WRITERS.get(target.suffix.lower())) is None:
@@ -112,6 +122,7 @@ def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | N
         )
     try:
         check_target(target)
+        _check_not_source(plan.shop, target)
         with replacing(target) as file:
             write(plan, file, start)
     except UnicodeEncodeError as error:

@@ -9,7 +9,7 @@ __all__ = ['Sheet', 'looks_like_formula', 'write_sheets']
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
 from functools import cache
 from html import escape
 from io import BytesIO
@@ -22,7 +22,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 @dataclass(frozen=True)
 class Sheet:
     title: str
-    rows: Sequence[Sequence[object]]  # text, numbers, datetimes without a zone, and None
+    rows: Sequence[Sequence[object]]  # text, numbers, datetimes without a zone, dates, and None
     headers: Sequence[int] = (0,)  # indices of rows; the last is repeated on the pages after it
     sections: Sequence[int] = ()  # the index of each section's first row
     filtered: bool = False
@@ -40,6 +40,8 @@ def _content(value: Any) -> str:
     """A cell's XML from its type on."""
     if value is None:
         return "/>"
+    if type(value) is date:
+        value = datetime.combine(value, time())
     if isinstance(value, datetime) and value.year < 1900:
         value = value.isoformat(" ")
     if isinstance(value, str):
@@ -57,6 +59,8 @@ _WIDEST = 45  # characters
 def _number_format(value: object, date_format: str) -> str:
     if isinstance(value, datetime):
         return date_format
+    if isinstance(value, date):
+        return 'ddd yyyy-mm-dd "24:00"'
     return (
         "0.000" if isinstance(value, float) and abs(value) > 0.1 and round(value, 6) != value else "General"
     )
@@ -65,7 +69,7 @@ def _number_format(value: object, date_format: str) -> str:
 def _width(value: object, date_format: str) -> int:
     if isinstance(value, str):
         return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in value)
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return len(date_format)
     return len(str(value) if _number_format(value, "") == "General" else f"{value:.3f}")
 

@@ -95,6 +95,10 @@ Rule = str | MixedRule
 
 def _spelling(name: object) -> str:
     plain = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    if plain == "fis":
+        raise InputError(
+            "FIS, or finite storage, needs a size. For two jobs, use Buffer(2) as a link of a Hybrid."
+        )
     return _OTHER_NAMES.get(plain, plain)
 
 

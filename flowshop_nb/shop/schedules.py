@@ -286,6 +286,7 @@ class Schedule(ShownAsTable):
         ------
         InputError
             If the extension is unknown, the folder does not exist, `path` is a folder or a read-only file,
+            the shop or its changeovers were read from it and it is no saved timetable,
             or `to_frame` would refuse `start`.
         OSError
             If the system refuses the write, as it does when the disk is full.

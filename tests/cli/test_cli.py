@@ -43,7 +43,7 @@ def optimum(rule):
 
 def test_solve_says_how_it_read_then_the_order_and_the_makespan(run, answer):
     status, out, _ = run(*SOLVE, "--output", "plan.JSON", "--gantt", "plan.png")
-    read, rule, order, makespan = out.splitlines()
+    read, rule, order, makespan, _ = out.splitlines()
     assert status == 0
     assert read.startswith("Read shop.csv: 4 jobs on 3 machines, jobs in rows")
     assert (rule, makespan) == ("Rule:     no-wait", f"Makespan: {optimum('no-wait')} (optimal)")

@@ -126,7 +126,7 @@ def test_a_start_gives_date_cells(plan, tmp_path, start):
     assert list(book["Timetable"].values) == [(*HEADER, "unit"), *dated]
     for sheet in book:
         formats = {cell.number_format for row in sheet for cell in row if cell.is_date}
-        assert formats == {"yyyy-mm-dd hh:mm:ss" if start.second else "yyyy-mm-dd hh:mm"}
+        assert formats == {"ddd yyyy-mm-dd hh:mm" + ":ss" * bool(start.second)}
 
 
 def test_a_time_zone_gives_the_clock_on_the_wall(plan, tmp_path):
@@ -330,10 +330,10 @@ def test_the_workbook_marks_late_jobs_and_states_the_objectives(orders, tmp_path
         assert [row[0].row for row in book[title] if row[0].fill.fgColor.rgb == "00FFC7CE"] == late_rows
         assert rows[late_rows[0] - 2][-6:] == ("dark", None, 1, 0, "no", "min")
         assert rows[-1][-6:] == ("=A1", due, 2, 3, "yes", "min")
-    assert list(book["Machines"].values)[-1][-3:] == (2, "=A1", "min")
+    assert list(book["Machines"].values)[-1][7:10] == (2, "=A1", "min")
     cells = [cell for sheet in book for row in sheet for cell in row]
     assert "f" not in {cell.data_type for cell in cells}
-    assert {cell.number_format for cell in cells if cell.is_date} <= {"yyyy-mm-dd hh:mm"}
+    assert {cell.number_format for cell in cells if cell.is_date} <= {"ddd yyyy-mm-dd hh:mm"}
     values = [book["Summary"].cell(row, 2).value for row in range(3, 7)]
     assert values == [8, 5 + 2 * 8, 2 * 3, 2] and book["Summary"]["A5"].value == "tardiness (weighted)"
 

@@ -18,10 +18,20 @@ from typing import Any
 
 import numpy as np
 
-from .cells import DATE, NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
+from flowshop_nb.files.readers.cells import (
+    DATE,
+    NUMBER,
+    TEXT,
+    UNCOMPUTED,
+    Cell,
+    Marked,
+    Reading,
+    text_of,
+    times_of,
+)
 from .dates import holds_dates
 from .evidence import note_quantity
-from .grids import Block, Column, Row, Times, check_limit
+from .grids import Block, Column, Row, Times, check_limit, heads_a_timetable
 from .job_columns import is_blank, named_columns, values_of
 from flowshop_nb.files.readers.labels import (
     JOB_FACTS,
@@ -47,6 +57,7 @@ from flowshop_nb.files.readers.labels import (
     split_unit,
     stated_unit,
 )
+from .number_formats import Midnight
 from .quantities import multiplied, tidied
 from .wide import chosen
 from ...shop.errors import InputError, some
@@ -399,9 +410,26 @@ def _filled_in(block: Block, places: dict[str, int], jobs: Sequence[str], machin
     return replace(block, rows=rows)
 
 
+def _saved_due_dates(cells: list[Cell], is_text_file: bool) -> list[Cell]:
+    """The due dates of a saved timetable, each with its time of day.
+
+    Release 3b951f9 wrote the end of a day as 00:00 on the next. Its CSV has only the dates if all are such.
+    """
+    days = {cell for cell in cells if re.fullmatch(r"\d{4}-\d\d-\d\d", str(cell))}
+    all_midnight = is_text_file and days == set(cells) - {""}
+    return [
+        f"{cell} {'00:00' if all_midnight or isinstance(cell, Midnight) else '24:00'}"
+        if cell in days
+        else cell
+        for cell in cells
+    ]
+
+
 def _values(block: Block, k: int, argument: str, table: Array, reading: Reading) -> Array:
     """A value for each operation."""
     heading, cells = block.header[k], block.column(k)
+    if argument == heading == "due" and heads_a_timetable(block.header):
+        cells = _saved_due_dates(cells, bool(reading.separator))
     column = Column(heading, cells, lambda r: block.place(r, k), heading_unit(heading), _table_unit(block))
     values = values_of(argument, column, reading)
     if argument != "quantity" and (odd := np.argwhere(values[table] != values[table[:, :1]])).size:

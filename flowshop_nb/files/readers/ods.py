@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from .archives import Archive, elements
 from .cells import UNCOMPUTED, Cell, cell_of, trimmed
 from .grids import LIMITS, check_limit, letters
-from .number_formats import number_cell, tidy_mark
+from .number_formats import Midnight, number_cell, tidy_mark
 from .sheets import PASSWORD_REFUSAL, Sheet, sample_grid
 from .size_check import check_operations
 from ...shop.errors import InputError
@@ -48,7 +48,8 @@ def _cell(cell: Element) -> Cell:
         mark = tidy_mark(_SHOWN_NUMBER.sub("", shown)) or default_mark
         return number_cell(float(cell.attrib[f"{_OFFICE}value"]), mark)
     if value_type == "date":
-        return cell_of(datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
+        moment = cell_of(datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"]))
+        return Midnight(moment) if " 00:00" in shown and ":" not in str(moment) else moment
     if value_type == "boolean":
         return cell.attrib[f"{_OFFICE}boolean-value"].title()
     if duration := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", "")):

@@ -12,9 +12,9 @@ __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', '
 
 # %% ../nbs/package.ipynb #7f49bf18
 from .charts.explorer import explore, explorer_figure
-from .files.reading import ReadWarning, read, read_all
+from .files.reading import read, read_all
 from .files.saving import load
-from .shop.errors import InputError, ScheduleError
+from .shop.errors import InputError, ReadWarning, ScheduleError
 from .shop.instances import Instance
 from .shop.objectives import OBJECTIVES
 from .shop.rules import RULES, Buffer, Hybrid, MixedNoIdle, Wait

@@ -101,9 +101,11 @@ def _schedule(options: Namespace) -> None:
             as_listed.job_totals(start=options.start)  # refuses a bad date, or a shop without a unit
         as_listed.value(_objective(options))  # refuses lateness without due dates
         _note_unused(options)
-        results = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command](
-            options, shop
-        )
+        command = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command]
+        with warnings.catch_warnings():  # one warning, below, serves for all the plans that are shown
+            warnings.filterwarnings("ignore", "The table of changeovers has no time", fs.ReadWarning)
+            results = command(options, shop)
+        shop.warn_of_free_changeovers(*(result.order for result in results.values()))
     try:
         if options.json:
             show(as_json(origin, results, options.start, options.totals, options.objective is not None))

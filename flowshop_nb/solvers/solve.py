@@ -23,7 +23,7 @@ import numpy as np
 
 from ..shop.demands import is_plain
 from ..shop.errors import InputError, whole_number
-from ..shop.instances import Instance, Order, checked_order
+from ..shop.instances import Instance, Order, checked_order, warn_of_unlisted
 from ..shop.objectives import checked_objective, exact_value
 from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import Schedule, schedule
@@ -191,6 +191,8 @@ def solve(
     -----
     RuntimeWarning
         If memory runs out. The result is then the best so far.
+    ReadWarning
+        If the order uses a changeover to which the shop's file gives no time.
 
     Raises
     ------
@@ -212,4 +214,5 @@ def solve(
     )
     with gentle_interrupts() as ctrl_c:
         best = _solution(shop, rule, objective, order, settings)
+    warn_of_unlisted(shop, [best.order])
     return replace(best, interrupted=best.interrupted or ctrl_c.pressed)

@@ -171,7 +171,8 @@ def test_a_similar_family_may_be_absent_from_a_list(read, ours, listed):
 
 def test_origin_says_what_was_used(read):
     shop, notes = read(",red,green,white|red,,tbd,30|white,6,1,|green,1,,1")
-    assert "changeovers: clean.csv, by family, on every machine, without the unused green" in shop.origin
+    used = "by family, such as red to white: 30 min, on all machines, without the unused green"
+    assert f"changeovers: clean.csv, {used}" in shop.origin
     assert shop.changeover[0].tolist() == USUAL and not notes
 
 
@@ -197,7 +198,6 @@ def test_copies_have_the_changeovers_of_their_job(read):
         (",red,white|red,,3|white,6,", {"family": None}, "match nothing.*family="),
         ("From,To,Time|red,white,3|RED,white,4", {}, "Cell C3.*differs from cell C2"),
         ("From,To,Time|red,white,3|A1,B2,4", {}, "'A1' is no family"),
-        ("From,To,Time|red,white,3|*,red,4", {}, r"'\*' is no family"),
         ("From,To,Wash,Dry|red,white,3,4", {}, "a column for each machine: Mix"),
         ("From,To,Machine,Time|red,white,Cap,4", {}, "names the machines Cap"),
         ("From,To,Time,Unit|red,white,4,kg", {}, "Cell D2.*not a unit"),

@@ -30,7 +30,7 @@ from flowshop_nb.files.readers.from_to import (
     FromTo,
     address,
     cell_at,
-    from_to_tables,
+    checked_tables,
     headings_of,
     is_turned,
     label_at,
@@ -49,10 +49,10 @@ from flowshop_nb.files.readers.labels import (
     role,
     stated_unit,
 )
-from ...shop.changeovers import Changeovers, checked_changeovers
+from ...shop.changeovers import ANY, Changeovers, Unlisted, checked_changeovers, with_defaults
 from ...shop.errors import InputError, some
 from ...shop.instances import Instance
-from ...shop.times import Array
+from ...shop.times import Array, show_time
 
 # %% ../../../nbs/files/readers/25_changeover_times.ipynb #1c74943d
 @dataclass
@@ -193,7 +193,7 @@ def _parts(tables: Sequence[FromTo], grid: Grid, shop: Instance, reading: Readin
     return [replace(part, unit=part.unit or overall) for part in parts if part.machine not in unknown]
 
 # %% ../../../nbs/files/readers/25_changeover_times.ipynb #92d0a5d1
-_WILDCARDS = "*,any,anything,any other,all,all other,all others,other,others,else,everything else,default"
+_WILDCARDS = "any,anything,any other,all,all other,all others,other,others,else,everything else,default"
 
 
 def _originals(shop: Instance, known: Collection[str], family: Sequence[str] | None = None) -> list[str]:
@@ -208,6 +208,10 @@ def _originals(shop: Instance, known: Collection[str], family: Sequence[str] | N
     return list(map(original, shop.job_names))
 
 
+def _is_any(label: str, names: Collection[str]) -> bool:
+    return label not in names and plain(label) == ANY
+
+
 def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], dict[str, str]]:
     """What the labels are, that name for each job, and the name that each label in use stands for."""
     known = set(map(plain, labels))
@@ -215,8 +219,9 @@ def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], d
     shares = {
         what: np.mean([plain(name) in known for name in set(names)] or 0) for what, names in choices.items()
     }
-    what = max(shares, key=shares.__getitem__)
-    if not shares[what]:
+    what = max(shares, key=shares.__getitem__) if shop.family else "job"
+    has_default = ANY in known and bool(shop.family or known == {ANY})
+    if not shares[what] and not has_default:
         ours = (
             f"families are {some(dict.fromkeys(shop.family))}"
             if shop.family
@@ -231,7 +236,8 @@ def _matched(labels: Collection[str], shop: Instance) -> tuple[str, list[str], d
     misleading = {*_WILDCARDS.split(","), *map(plain, choices["family"] + choices["job"])}
     if odd := [label for label in labels if label not in names and plain(label) in misleading]:
         raise InputError(
-            f"It goes by {what}, but {odd[0]!r} is no {what}. Name one {what} on each side of a pair."
+            f"It goes by {what}, but {odd[0]!r} is no {what}. "
+            f"Name one {what} on each side of a pair, or write * for any other."
         )
     return what, choices[what], names
 
@@ -269,6 +275,8 @@ def _check_lacking(parts: Sequence[_Part], what: str, wanted: Sequence[str], nam
             ("from", {e.earlier for e in part.entries}),
             ("to", {e.later for e in part.entries}),
         ):
+            if any(_is_any(label, names) for label in labels):
+                continue
             present = set(map(names.get, labels))
             if lacking := [name for name in wanted if name not in present]:
                 raise InputError(
@@ -277,6 +285,21 @@ def _check_lacking(parts: Sequence[_Part], what: str, wanted: Sequence[str], nam
                 )
 
 # %% ../../../nbs/files/readers/25_changeover_times.ipynb #b791d4ed
+_STARTS = r"(?:start|initial|first|begin|idle|empty|clean|none|anfang|leer)(?:ing|[ -]?up| state| job)?"
+
+
+def _note_starts(parts: Sequence[_Part], unused: Collection[str], table: FromTo, reading: Reading) -> None:
+    entries = [entry for part in parts for entry in part.entries]
+    later = {plain(label) for label in {entry.later for entry in entries}}
+    line = "column" if table.is_matrix and is_turned(table) else "row"
+    for label in dict.fromkeys(e.earlier for e in entries if e.earlier in unused and kind(e.cell) == NUMBER):
+        if (table.is_matrix and plain(label) not in later) or re.fullmatch(_STARTS, plain(label)):
+            reading.notes.append(
+                f"The {line} {label!r} belongs to no job, so its times are left out. "
+                "No changeover is charged before the first job."
+            )
+
+# %% ../../../nbs/files/readers/25_changeover_times.ipynb #8b9ccc10
 def _is_none(entry: Entry) -> bool:
     crossed = plain(entry.earlier) == plain(entry.later) and plain(entry.cell) in ("x", "×", "n/a", "na", "/")
     return entry.cell == "" or is_dash(entry.cell) or crossed
@@ -285,66 +308,88 @@ def _is_none(entry: Entry) -> bool:
 def _table(
     parts: Sequence[_Part], group: dict[str, int], count: int, shop: Instance, reading: Reading
 ) -> Array:
-    """[machine, earlier group, later group]. `group` has the labels that are in use."""
+    """[machine, earlier group, later group]. NaN where no time is given. `group` has the labels in use."""
     used = [(e, part) for part in parts for e in part.entries if e.earlier in group and e.later in group]
     cells = [entry.cell if kind(entry.cell) == NUMBER or not _is_none(entry) else 0 for entry, _ in used]
     if bad := [entry for (entry, _), cell in zip(used, cells, strict=True) if kind(cell) != NUMBER]:
         others = f" Look at {some(address(e.row, e.column) for e in bad[1:])} too." if bad[1:] else ""
-        raise InputError(
-            f"{bad[0].place()} {complaint(bad[0].cell, 'a time. Correct it, or leave it blank')}.{others}"
+        wanted = (
+            "a time. Write 0 if none is needed, or a large time, such as 9999, if the change is not allowed"
         )
+        raise InputError(f"{bad[0].place()} {complaint(bad[0].cell, wanted)}.{others}")
     units = [(cell_unit(e.cell) if isinstance(e.cell, Marked) else None) or part.unit for e, part in used]
     times = further_times(cells, units, lambda k: used[k][0].place(), reading).tolist()
     machines = {part.machine: _machine(part.machine, shop) or 0 for part in parts if part.machine}
-    table, first = (
-        np.zeros((shop.n_machines if machines else 1, count, count)),
-        dict[tuple[int, int, int], Entry](),
-    )
+    table = np.full((shop.n_machines if machines else 1, count, count), np.nan)
+    first = dict[tuple[int, int, int], tuple[Entry, float]]()
     for (entry, part), time in zip(used, times, strict=True):
         at = machines.get(part.machine or "", 0), group[entry.earlier], group[entry.later]
-        if (other := first.setdefault(at, entry)) is not entry and table[at] != time:
+        other, its_time = first.setdefault(at, (entry, time))
+        if its_time != time:
             raise InputError(
                 f"{entry.place()} differs from cell {address(other.row, other.column)}. Keep one of them."
             )
-        table[at] = time
+        if kind(entry.cell) == NUMBER:
+            table[at] = time
     return table
 
-# %% ../../../nbs/files/readers/25_changeover_times.ipynb #a07f5621
-def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Changeovers, str]:
-    """The changeovers of a shop's jobs, and in words how the table was used."""
-    tables = from_to_tables(grid)
-    if not any(table.rows for table in tables):
-        raise InputError(
-            "It holds no from-to table. Give a matrix with the same names across the top and down the side, "
-            "or a list with the headings From, To and Time."
-        )
+# %% ../../../nbs/files/readers/25_changeover_times.ipynb #6c61e2ed
+def _example(table: Array, names: Sequence[str], machines: Mapping[int, str], shop: Instance) -> str:
+    """Such as "White to Red: 10 min, on all machines". `machines` is empty if the table holds for all."""
+    takes_time, one_way = table.any(axis=0), (table != table.transpose(0, 2, 1)).any(axis=0)
+    is_change = ~np.eye(len(names), dtype=bool)
+    merit = 4 * takes_time + 2 * one_way + is_change
+    earlier, later = divmod(int(merit.argmax()), len(names))
+    by_time: dict[float, list[str]] = {}
+    for i, machine in (machines or {0: ""}).items():
+        by_time.setdefault(table[i, earlier, later], []).append(machine)
+    times = []
+    for time, where in by_time.items():
+        everywhere = not machines or len(where) == shop.n_machines
+        times.append(f"{show_time(time, shop.unit)}, on {'all machines' if everywhere else some(where, 12)}")
+    only = " only" if 0 < len(machines) < shop.n_machines else ""
+    return f"{names[earlier]} to {names[later]}: {' and '.join(times)}{only}"
+
+# %% ../../../nbs/files/readers/25_changeover_times.ipynb #01d490f2
+def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Changeovers, str, Unlisted | None]:
+    """The changeovers of a shop's jobs, in words how the table was used, and the pairs that it leaves out."""
+    tables = checked_tables(grid)
     parts = _parts(tables, grid, shop, reading)
     pairs = dict.fromkeys(entry[:2] for part in parts for entry in part.entries)
     labels = Counter(label for pair in pairs for label in pair)
     what, of_jobs, names = _matched(labels, shop)
     number = {name: g for g, name in enumerate(dict.fromkeys(of_jobs))}
+    wild = [label for label in labels if _is_any(label, names)]
+    unused = [label for label in labels if label not in names and label not in wild]
     lacking = sorted(number.keys() - names.values())
     _check_spelling(lacking, labels, what, dict(zip(of_jobs[::-1], shop.job_names[::-1], strict=True)))
     if tables[0].is_matrix:
         _check_lacking(parts, what, list(number), names)
     else:
-        if lacking:
+        if lacking and not wild:
             reading.notes.append(
                 f"It does not list the {what} {some(map(repr, lacking))}. Pairs left out take no time."
             )
         _note_slips(labels, names, reading)
-    table = _table(parts, {label: number[name] for label, name in names.items()}, len(number), shop, reading)
+    if unused and not names:
+        reading.notes.append(f"Used only the entries with *, since no job has the {what} {some(unused)}.")
+    _note_starts(parts, set(unused), tables[0], reading)
     places = {_machine(part.machine, shop) for part in parts if part.machine}
-    machines = some((name for i, name in enumerate(shop.machine_names) if i in places), 12) or "every machine"
-    if (
-        len(places) < shop.n_machines
-        and tables[0].is_matrix
-        and any(is_setup(part.machine or "") for part in parts)
-    ):
-        reading.notes.append(f"Used the changeovers on {machines} only, as the titles say.")
-    unused = some((label for label in labels if label not in names), 12)
-    account = f"by {what}, on {machines}" + f", without the unused {unused}" * bool(unused)
-    return Changeovers(np.array([number[name] for name in of_jobs]), table), account
+    machines = {i: name for i, name in enumerate(shop.machine_names) if i in places}
+    titled = tables[0].is_matrix and any(is_setup(part.machine or "") for part in parts)
+    if titled and len(machines) < shop.n_machines:
+        reading.notes.append(
+            f"Used the changeovers on {some(machines.values(), 12)} only, as the titles say."
+        )
+    group = {label: number[name] for label, name in names.items()} | dict.fromkeys(wild, len(number))
+    same = np.eye(len(number), dtype=bool)
+    given = with_defaults(_table(parts, group, len(number) + 1, shop, reading), same, list(number))
+    missing = np.isnan(given) & ~same
+    missing[[i for i in range(len(given)) if machines and i not in machines]] = False
+    found = Changeovers(np.array([number[name] for name in of_jobs]), np.nan_to_num(given))
+    account = f"by {what}, such as {_example(found.table, list(number), machines, shop)}"
+    account += f", without the unused {some(unused, 12)}" if unused else ""
+    return found, account, Unlisted(tuple(number), found.group, missing, machines) if missing.any() else None
 
 
 def for_copies(changeover: Any, shop: Instance) -> Any:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Entry', 'FromTo', 'cell_at', 'address', 'from_to_tables', 'label_at', 'headings_of', 'is_turned', 'matrix_entries',
-           'is_from_to']
+           'checked_tables', 'is_from_to']
 
 # %% ../../../nbs/files/readers/24_from_to.ipynb #b78f9ca1
 import re
@@ -12,10 +12,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .cells import NUMBER, TEXT, Cell, folded, text_of
+from .cells import NUMBER, TEXT, Cell, folded, kind, text_of
 from .grids import Grid, Row, letters
 from .labels import any_of, is_setup, plain, role, words
-from ...shop.errors import InputError
+from ...shop.changeovers import ANY
+from ...shop.errors import InputError, some
 
 # %% ../../../nbs/files/readers/24_from_to.ipynb #dfda857a
 class Entry(NamedTuple):
@@ -185,6 +186,59 @@ def matrix_entries(table: FromTo) -> Iterator[Entry]:
         for k, heading in headings.items():
             yield Entry(heading, label, row, k) if turned else Entry(label, heading, row, k)
 
+# %% ../../../nbs/files/readers/24_from_to.ipynb #d2bda3c7
+_LAYOUTS = """Use one of these layouts. For several machines, put one table below another, each under its machine's name.
+  A matrix, from row to column:    A list of pairs:      One time for each family:
+  From / to  White  Red            From   To     Time    From  To     Time
+  White      0      10             White  Red    10      *     White  45
+  Red        45     0              Red    White  45      *     Red    10"""
+_SIDE_BY_SIDE = "It has several tables side by side"
+
+
+def _matrix_fault(table: FromTo) -> str | None:
+    first = table.labels[0]
+    down = {plain(cell_at(row, first)) for row in [table.header, *table.rows]}
+    for k in range(first + 1, len(table.header.cells)):
+        if table.rows and all(kind(cell_at(row, k)) == TEXT for row in table.rows):
+            names = {plain(cell_at(row, k)) for row in table.rows} & down
+            if names and k == first + 1:
+                return f"Columns {letters(first)} and {letters(k)} hold pairs, but are not headed From and To"
+            if len(names) > 1 and names <= _right_of(table.header, k):
+                return _SIDE_BY_SIDE
+    return None
+
+
+def _list_fault(table: FromTo) -> str | None:
+    headings = [text_of(cell) for cell in table.header.cells]
+    if all(headings.count(headings[k]) > 1 for k in table.labels):
+        return _SIDE_BY_SIDE
+    names = {plain(cell_at(row, k)) for row in table.rows for k in table.labels}
+    worded = [
+        text
+        for text in headings
+        if plain(text).partition(" ")[2] in names - {""} and (_says(_FROM, text) or _says(_TO, text))
+    ]
+    if len(worded) > 1:
+        return (
+            f"The headings {some(map(repr, worded))} must hold the name alone, and the corner the direction"
+        )
+    return None
+
+
+def checked_tables(grid: Grid) -> list[FromTo]:
+    """The from-to tables of a sheet, or an error that shows the layouts that can be read."""
+    tables = from_to_tables(grid)
+    if any(table.rows for table in tables):
+        faults = (_matrix_fault(table) if table.is_matrix else _list_fault(table) for table in tables)
+        fault = next(filter(None, faults), None)
+    elif {row.kinds.strip() for row in grid.rows if NUMBER in row.kinds} == {TEXT + NUMBER}:
+        fault = "It holds no from-to table, but one time for each name"
+    else:
+        fault = "It holds no from-to table"
+    if fault:
+        raise InputError(f"{fault}. {_LAYOUTS}")
+    return tables
+
 # %% ../../../nbs/files/readers/24_from_to.ipynb #18c7b421
 def is_from_to(grid: Grid) -> bool:
     """Whether a sheet evidently holds changeovers, and nothing else."""
@@ -199,7 +253,8 @@ def is_from_to(grid: Grid) -> bool:
             for k, found in roles.items()
             if k not in table.labels
         )
-        return not named and not down.isdisjoint(plain(cell_at(row, table.labels[1])) for row in table.rows)
+        later = {plain(cell_at(row, table.labels[1])) for row in table.rows}
+        return not named and bool(down & later or ANY in down | later)
     if _says(_FROM, cell_at(table.header, first)) and "jobs" not in roles.values():
         return True
     said = any(map(is_setup, [grid.name, *(row.text() for row in table.titles)]))

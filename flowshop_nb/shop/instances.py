@@ -306,7 +306,7 @@ class Instance(ShownAsTable):
 
         Parameters
         ----------
-        *orders
+        orders
             Each lists every job once, by index or by name.
 
         Raises

@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['Order', 'Instance', 'job_data', 'with_times', 'exact_data', 'whole_times', 'note_origin', 'time_zero', 'note_sources',
-           'sources', 'checked_shop', 'checked_order']
+           'sources', 'note_unlisted', 'warn_of_unlisted', 'checked_shop', 'checked_order']
 
 # %% ../../nbs/shop/04_instances.ipynb #50c32945
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
@@ -16,8 +17,9 @@ from typing import Any
 
 import numpy as np
 
+from .changeovers import Unlisted
 from .display import ShownAsTable, Table, counted
-from .errors import InputError, some
+from .errors import InputError, ReadWarning, some
 from .exact import in_common_ticks
 from .exact_data import ExactData
 from .job_data import JobData
@@ -83,12 +85,14 @@ class Instance(ShownAsTable):
         lies between job j and job k on every machine, and `table[i][j][k]` on machine i. Or a dictionary such as
         `{("red", "white"): 30}`, of two families or two job names, with one time or one per machine.
         Pairs that are left out take no time, and a pair of jobs overrules that of their families.
+        `"*"` stands for any other family or job, unless one has that name; the more exact entry wins.
 
     Raises
     ------
     InputError
         If a time is negative, missing, infinite or too large, the table is ragged, or the names do not fit it;
-        or if any other number is bad, a list has the wrong length, or a name is unknown.
+        or if any other number is bad, a list has the wrong length, a name is unknown, or two equally exact
+        changeovers disagree.
     """
 
     def __init__(
@@ -114,6 +118,7 @@ class Instance(ShownAsTable):
         self._unit, self._origin = checked_unit(unit), ""
         self._time_zero: datetime | None = None
         self._sources: tuple[str, ...] = ()
+        self._unlisted: Unlisted | None = None
         data = {"release": release, "due": due, "weight": weight, "family": family, "changeover": changeover}
         self._data = JobData.of(self._job_names, self._machine_names, **data)
         if changeover is not None:
@@ -294,6 +299,24 @@ class Instance(ShownAsTable):
         """
         return self._origin
 
+    def warn_of_free_changeovers(self, *orders: Iterable[int | str]) -> None:
+        """Give one `ReadWarning` if the orders use changeovers to which the shop's file gives no time.
+
+        `solve` does this for the order that it finds. Nothing happens unless the changeovers were read from
+        a file or a sheet.
+
+        Parameters
+        ----------
+        orders
+            Each lists every job once, by index or by name.
+
+        Raises
+        ------
+        InputError
+            If an order is no permutation of the jobs.
+        """
+        warn_of_unlisted(self, [checked_order(self, order) for order in orders])
+
     @cached_property
     def _changeover(self) -> Array | None:
         return None if self._data.changeover is None else self._data.changeover.between_jobs(self.n_machines)
@@ -312,13 +335,15 @@ class Instance(ShownAsTable):
         return hash((self.job_names, self.machine_names))
 
     def __reduce__(self) -> tuple[Any, ...]:  # a copy is built anew, and so is read-only too
-        notes = {
+        notes: dict[str, object] = {
             "_origin": self.origin,
             "_unit": self.unit,
             "_data": self._data,
             "_time_zero": self._time_zero,
             "_sources": self._sources,
         }
+        if self._unlisted is not None:
+            notes["_unlisted"] = self._unlisted
         return type(self), (self._p, self.job_names, self.machine_names, self.name), notes
 
     def _table(self) -> Table:
@@ -361,6 +386,21 @@ def note_sources(shop: Instance, paths: Iterable[str]) -> None:
 def sources(shop: Instance) -> tuple[str, ...]:
     """The full paths of the files that the shop was read from."""
     return shop._sources
+
+
+def note_unlisted(shop: Instance, unlisted: Unlisted | None) -> None:
+    shop._unlisted = unlisted
+
+
+def warn_of_unlisted(shop: Instance, orders: Iterable[list[int]]) -> None:
+    if shop._unlisted is not None and (pairs := shop._unlisted.used_by(orders)):
+        message = (
+            f"The table of changeovers has no time for {some(pairs, 50)}. The plan uses "
+            f"{'this change' if len(pairs) == 1 else 'these changes'} and counts no time there. "
+            "Write 0 where none is needed, or a large time where a change is not allowed. "
+            "A row from * to * gives a default."
+        )
+        warnings.warn(message, ReadWarning, stacklevel=3)
 
 # %% ../../nbs/shop/04_instances.ipynb #3862cf0e
 Order = Iterable[int | str]

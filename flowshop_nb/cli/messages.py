@@ -14,7 +14,7 @@ import flowshop_nb as fs
 
 # %% ../../nbs/cli/04_messages.ipynb #4bc69cc2
 _NAMES = (
-    "rows|sheet|instance|columns|encoding|decimal|unit|quantity|repeat|start"
+    "rows|sheet|instance|columns|encoding|decimal|unit|names|quantity|repeat|start"
     "|due|release|weight|family|changeover|objective"
 )
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""

@@ -85,6 +85,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         type=str.lower,
         help="the unit of the results, and of bare numbers",
     )
+    add("--names", metavar="NAME", help="the column that names the jobs, such as their order numbers")
     add("--quantity", metavar="NAME", help="times are per piece: multiply them by this column")
     add("--repeat", metavar="NAME", help="this column says how many separate jobs a row stands for")
     add("--encoding", help="the encoding of a text file, such as cp1250")
@@ -205,7 +206,7 @@ def order_of(
 
 # %% ../../nbs/cli/02_options.ipynb #1033d23e
 _READING = ("rows", "sheet", "instance", "columns", "encoding", "decimal", "unit", "quantity", "repeat")
-_READING_JOBS = ("due", "release", "weight", "family", "changeover")
+_READING_JOBS = ("names", "due", "release", "weight", "family", "changeover")
 
 
 def shop_of(options: argparse.Namespace) -> tuple[fs.Instance, str]:

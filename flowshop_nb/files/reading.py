@@ -19,6 +19,7 @@ from .disk import checked_path
 from .readers.candidates import Candidate, candidates_among, read_block, shops_among
 from .readers.cells import UNIT_NAMES, Reading
 from .readers.changeover_times import changeovers_of, for_copies
+from .readers.examples import examples_of
 from .readers.frames import block_of_frame, grid_of_frame
 from .readers.from_to import is_from_to
 from .readers.grids import Grid, Times
@@ -141,9 +142,11 @@ def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: 
     details = {
         "sheet": sheet,
         "machines": some(shop.machine_names, 12),
+        "named by": reading.headings.get("names"),
         "multiplied by": reading.headings.get("quantity"),
         "repeated by": reading.headings.get("repeat"),
         **{what: reading.headings.get(argument) for argument, (what, _) in JOB_FACTS.items()},
+        **examples_of(shop, reading.start),
         "time 0": reading.start,
         "changeovers": changeovers,
         "left out": some(reading.left_out, 12),
@@ -236,6 +239,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     unit: str | None = None,
+    names: str | None = None,
     quantity: str | None = None,
     repeat: str | None = None,
     release: str | None = None,
@@ -267,6 +271,8 @@ def read(
         "." or ",": the decimal mark, for numbers such as 1,200 that could be read both ways.
     unit
         "s", "min", "h" or "d": the unit of the result, and of bare numbers. Default: the table's smallest.
+    names
+        The heading of the column that names the jobs. Default: a column of text, or else of ids.
     quantity
         The heading of a column of quantities. The times are per piece, and are multiplied by it.
     repeat
@@ -294,7 +300,7 @@ def read(
         if a heading or a sheet is not found, or a date lacks `start` or a unit; or if the changeovers do not fit.
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
-    facts = {"release": release, "due": due, "weight": weight, "family": family}
+    facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
     options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
@@ -314,6 +320,7 @@ def read_all(
     encoding: str | None = None,
     decimal: str | None = None,
     unit: str | None = None,
+    names: str | None = None,
     quantity: str | None = None,
     repeat: str | None = None,
     release: str | None = None,
@@ -327,7 +334,7 @@ def read_all(
 
     Parameters
     ----------
-    path, rows, sheet, columns, encoding, decimal, unit, quantity, repeat, release, due, weight, family, changeover, start
+    path, rows, sheet, columns, encoding, decimal, unit, names, quantity, repeat, release, due, weight, family, changeover, start
         As for `read`. They apply to every shop.
 
     Raises
@@ -336,7 +343,7 @@ def read_all(
         If the file, or any one of its shops, cannot be read.
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
-    facts = {"release": release, "due": due, "weight": weight, "family": family}
+    facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
     options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)

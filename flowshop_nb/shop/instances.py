@@ -189,6 +189,7 @@ class Instance(ShownAsTable):
         columns: Iterable[object] | None = None,
         *,
         unit: str | None = None,
+        names: str | None = None,
         quantity: str | None = None,
         repeat: str | None = None,
         release: str | None = None,
@@ -208,7 +209,7 @@ class Instance(ShownAsTable):
             "jobs" or "machines". Default: what the labels say, or else jobs, with a `ReadWarning`.
         columns
             The machines by name, in the order in which jobs visit them.
-        unit, quantity, repeat, release, due, weight, family, start
+        unit, names, quantity, repeat, release, due, weight, family, start
             As for `read`.
         changeover
             A from-to table as a DataFrame or a file, as for `read`; or what `Instance` takes.
@@ -220,7 +221,7 @@ class Instance(ShownAsTable):
         """
         from flowshop_nb.files.reading import shop_from_frame
 
-        facts = {"release": release, "due": due, "weight": weight, "family": family}
+        facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
         return shop_from_frame(
             frame, rows, columns, unit, changeover, start, quantity=quantity, repeat=repeat, **facts
         )

@@ -9,6 +9,7 @@ __all__ = ['holds_dates', 'times_from_start']
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -72,6 +73,14 @@ def _tidied(cell: Cell) -> str:
     return re.sub(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", "", plain(cell)[:100])
 
 
+def _orders_in_table(column: Column, like: re.Match[str]) -> set[bool]:
+    """For the table's dates that are written like this one and can be read one way only: is the day first?"""
+    texts = {cell for row in column.table for cell in row.cells if isinstance(cell, str)}
+    dates = filter(None, (_NUMERIC.match(_tidied(text)) for text in texts))
+    pairs = ((int(d[1]), int(d[3])) for d in dates if d[2] == like[2] and len(d[4]) == len(like[4]))
+    return {a > 12 for a, b in pairs if 0 < min(a, b) <= 12 < max(a, b) <= 31}
+
+
 def _day_comes_first(column: Column) -> bool:
     dates = {k: _NUMERIC.match(_tidied(cell)) for k, cell in enumerate(column.cells)}
     pairs = {
@@ -81,7 +90,10 @@ def _day_comes_first(column: Column) -> bool:
     doubtful = [k for k, pair in pairs.items() if max(pair) <= 12]
     if not proofs and (said := re.search(r"\b(dd?[-/]mm?)\b|\bmm?[-/]dd?\b", column.heading.lower())):
         return bool(said[1])
-    if len(proofs) == 2 or (doubtful and not proofs):
+    unsettled = dates[doubtful[0]] if doubtful and not proofs else None
+    if unsettled and len(orders := _orders_in_table(column, unsettled)) == 1:
+        return orders.pop()
+    if len(proofs) == 2 or unsettled:
         k = proofs[False] if proofs else doubtful[0]
         fault = (
             f"has the month first, unlike {column.cells[proofs[True]]}"
@@ -141,6 +153,28 @@ def _dates(argument: str, column: Column, reading: Reading) -> dict[int, datetim
         )
     return {k: moment for k, (moment, _) in dates.items()}
 
+# %% ../../../nbs/files/readers/23_dates.ipynb #1893823f
+_PACKED_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[ t]?([0-2]\d)([0-5]\d)([0-5]\d)?)?")
+_PACKED_CLOCK = re.compile(r"([01]?\d|2[0-4])([0-5]\d) ?(?:h|hrs?|hours)\.?")
+
+
+def _punctuated(column: Column, reading: Reading) -> Column:
+    texts, cells = [plain(cell) for cell in column.cells], list(column.cells)
+    expects_moments = bool(reading.start and not column.unit)
+    dates = {k: found for k, text in enumerate(texts) if (found := _PACKED_DATE.fullmatch(text))}
+    if expects_moments or (len(dates) == len(cells) and not column.unit):
+        for k, date in dates.items():
+            day, clock = "-".join(date.groups()[:3]), ":".join(filter(None, date.groups()[3:]))
+            cells[k] = f"{day} {clock}".strip()
+    clocks = {k: found for k, text in enumerate(texts) if (found := _PACKED_CLOCK.fullmatch(text))}
+    hours = [text for text in texts if re.fullmatch(r"[\d.,]+ ?(?:h|hrs?|hours)\.?", text)]
+    has_zero = any(texts[k].startswith("0") for k in clocks)
+    has_four_digits = any(len(clock[1]) == 2 for clock in clocks.values())
+    if has_zero or (expects_moments and has_four_digits and len(clocks) == len(hours)):
+        for k, found in clocks.items():
+            cells[k] = f"{found[1]}:{found[2]}"
+    return replace(column, cells=cells)
+
 # %% ../../../nbs/files/readers/23_dates.ipynb #b65b5980
 def _elapsed(moment: datetime, start: datetime, where: str) -> timedelta:
     zone: Any = start.tzinfo
@@ -190,6 +224,7 @@ def _unsigned(cell: Cell) -> tuple[int, Cell]:
 
 def times_from_start(argument: str, column: Column, reading: Reading) -> Array:
     """Releases or due dates in the shop's unit. No cell is blank."""
+    column = _punctuated(column, reading)
     moments, times = _moments(argument, column, reading), np.zeros(len(column.cells))
     times[list(moments)] = list(moments.values())
     if rest := [k for k in range(len(times)) if k not in moments]:

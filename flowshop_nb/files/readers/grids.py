@@ -112,6 +112,7 @@ class Column:
     place: Callable[[int], str]  # of a cell, for messages
     unit: int | None = None  # that its heading states
     table_unit: int | None = None  # that a banner or a title states
+    table: Sequence[Row] = ()  # that it is part of
 
 
 @dataclass

@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['MACHINE', 'STEP', 'TIME', 'QUANTITY', 'JOB_FACTS', 'SETUP', 'RUN', 'words', 'key', 'any_of', 'role', 'corner_role',
-           'series', 'counts_up', 'is_total', 'split_unit', 'heading_unit', 'cell_unit', 'is_measure', 'stated_unit',
-           'sense', 'is_process', 'is_attribute', 'plain', 'places_of', 'asked_for', 'argument_for', 'lists_sizes',
-           'offers', 'machine_of', 'is_setup', 'numbered_copies']
+           'series', 'counts_up', 'is_total', 'is_average', 'may_be_product', 'split_unit', 'heading_unit', 'cell_unit',
+           'is_measure', 'stated_unit', 'sense', 'is_process', 'is_attribute', 'plain', 'places_of', 'asked_for',
+           'argument_for', 'is_ranking', 'is_constraint', 'lists_sizes', 'offers', 'machine_of', 'is_setup',
+           'numbered_copies']
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #ddd612df
 import re
@@ -100,10 +101,12 @@ def counts_up(cells: Sequence[Cell]) -> bool:
     return all(text_of(cell).lstrip("0") == str(k).lstrip("0") for k, cell in enumerate(cells, int(first)))
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #b8bc65d5
+_AVERAGE = any_of("平均 average avg mean median mittelwert durchschnitt moyenne promedio")
 _TOTAL = any_of("""
     total totals subtotal sum σ overall summe gesamt gesamtzeit gesamtdauer insgesamt zwischensumme somme
-    totale totaux suma soma totaal razem celkem toplam summa yhteensä итого всего сумма 合计 总计 合計 합계 平均
-    average avg mean median mittelwert durchschnitt moyenne promedio makespan cmax""")
+    totale totaux suma soma totaal razem celkem toplam summa yhteensä итого всего сумма 合计 总计 合計 합계
+    makespan cmax""")
+_SUMMING = f"{_TOTAL}|{_AVERAGE}"
 
 
 @lru_cache(maxsize=2**12)
@@ -113,9 +116,22 @@ def is_total(label: str) -> bool:
     rest = (
         "(?:of|per|all|jobs?|machines?|processing|work|load|duration|times?|mins?|minutes|h|hrs|hours|zeit)*"
     )
-    if label == "∑" or (parts and re.fullmatch(_TOTAL, parts[-1])):
+    if label == "∑" or (parts and re.fullmatch(_SUMMING, parts[-1])):
         return True
-    return bool(parts and re.fullmatch(_TOTAL, parts[0]) and re.fullmatch(rest, "".join(parts[1:])))
+    return bool(parts and re.fullmatch(_SUMMING, parts[0]) and re.fullmatch(rest, "".join(parts[1:])))
+
+
+def is_average(label: str) -> bool:
+    return any(re.fullmatch(_AVERAGE, word) for word in words(label))
+
+
+def may_be_product(label: str) -> bool:
+    """Whether a label that ends like a total could name a job, as "Dim sum" and "Overall" can."""
+    scope = any_of("grand sub running weighted day daily week weekly month monthly shift")
+    parts = words(label)
+    return parts == ("overall",) or bool(
+        parts[1:] and not re.fullmatch(f"{_SUMMING}|{scope}", parts[0]) and is_total(label)
+    )
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #940b8e61
 _PER = r"(?: ?/ ?| (?:per|pro|par|por|je|a|на) )"
@@ -312,7 +328,7 @@ JOB_FACTS = {  # by argument: what it gives, and the words of a heading that sug
     "release": ("releases", f"{_RELEASE}|available (?:from|at|on)|not before|^r(?: ?j)?$"),
     "due": (
         "due dates",
-        f"{_DUE}|(?:ship|deliver|dispatch|pickup|finish|need|require)\\w* {_OF_TIME}|^delivery$|^d(?: ?j)?$",
+        f"{_DUE}|(?:ship|deliver|dispatch|pickup|finish|need|require)\\w* {_OF_TIME}|^delivery$|^d(?: ?j)?$|^e?dd$",
     ),
     "weight": ("weights", f"{_WEIGHT}|^w(?: ?j)?$"),
     "family": ("families", _FAMILY),
@@ -324,6 +340,25 @@ def argument_for(label: str) -> str:
     return next((name for name, (_, said) in JOB_FACTS.items() if re.search(rf"\b(?:{said})\b", text)), "")
 
 
+_ONE_IS_FIRST = re.compile(
+    r"\brank|\brang\b|\b1(?:st)?\W*(?:is |ist )?(?:the )?(?:most|high|top|urgent|first|rush|hoch|dringend|haut|alta)"
+    r"|\b(?:high|highest|top|urgent|first) ?[=:] ?1\b|\b(?:low|small)\w*(?: numbers?)?\W+(?:is )?(?:first|more|most|high)"
+)
+_PRECEDENCE = any_of("""predecessor predecessors pred successor successors after before follows dependson
+    afterjob vorgänger nachfolger prédécesseur predecesor""")
+
+
+def is_ranking(label: str) -> bool:
+    """Whether a heading says that 1 is the most urgent, which is the opposite of a weight."""
+    return bool(_ONE_IS_FIRST.search(folded(label[:200])))
+
+
+def is_constraint(label: str) -> bool:
+    """Whether a heading suggests a limit on when a job runs: a time, or another job."""
+    limits = f"(?:earliest|latest|fruhest|spatest).*|not(?:before|after)|availablefrom|e?dd|{_PRECEDENCE}"
+    return bool(re.fullmatch(limits, key(split_unit(label)[0])))
+
+
 def lists_sizes(label: Cell, cells: Sequence[Cell]) -> bool:
     """Whether cells such as S and M are families, and not seconds and minutes."""
     return argument_for(text_of(label)) == "family" and all(
@@ -331,19 +366,31 @@ def lists_sizes(label: Cell, cells: Sequence[Cell]) -> bool:
     )
 
 
+def _offer(argument: str, label: str) -> str:
+    if argument == "weight" and is_ranking(label):
+        return f" Larger weights count more, so {label} cannot serve as weights until it is turned round."
+    is_unclear = argument == "weight" and not re.search("weight|penalty|gewicht", key(label))
+    condition = " only if a larger number is more urgent" * is_unclear
+    return f" To use {label} as {JOB_FACTS[argument][0]}, pass {argument}={label!r}{condition}."
+
+
 def offers(labels: Sequence[str], reading: Reading, dated: Sequence[str] = ()) -> str:
     """Sentences that name the arguments which would use these columns. Those in `dated` hold dates."""
     first = {argument_for(label): label for label in reversed(labels)}
     free = [argument for argument in ("due", "release") if argument not in reading.headings]
     unknown = [label for label in dated if label and free and argument_for(label) not in ("due", "release")]
-    return "".join(
-        f" To use {first[argument]} as {what}, pass {argument}={first[argument]!r}."
-        for argument, (what, _) in JOB_FACTS.items()
+    sentences = [
+        _offer(argument, first[argument])
+        for argument in JOB_FACTS
         if argument in first and argument not in reading.headings and first[argument] not in unknown
-    ) + "".join(
+    ]
+    sentences += [
         f" To use the dates in {label}, pass {' or '.join(f'{argument}={label!r}' for argument in free)}."
         for label in unknown[:3]
-    )
+    ]
+    if any(re.fullmatch(_PRECEDENCE, key(label)) for label in labels):
+        sentences.append(" The plan cannot make one job wait for another.")
+    return "".join(sentences)
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #eb16ecfe
 SETUP = r"set[ -]?up|change-?over|r[üu]e?st(?:en|zeit)|r[ée]glage|preparaci[óo]n|наладка|准备|段取り?"
@@ -362,7 +409,7 @@ def is_setup(label: str) -> bool:
     return bool(re.search(SETUP, label.lower()))
 
 # %% ../../../nbs/files/readers/02_labels.ipynb #f25efda5
-def numbered_copies(names: Sequence[str], what: str, reading: Reading) -> list[str]:
+def numbered_copies(names: Sequence[str], what: str, reading: Reading, advice: str = "") -> list[str]:
     """The names, with (2), (3), ... after repeats."""
     taken, copies, result = set(names), Counter[str](), []
     for name in names:
@@ -374,5 +421,6 @@ def numbered_copies(names: Sequence[str], what: str, reading: Reading) -> list[s
         example = next(new for new, old in zip(result, names, strict=True) if new != old)
         reading.notes.append(
             f"Some {what} names repeat: {some(repeated)}. Each copy is a {what} of its own, numbered like {example}."
+            + advice
         )
     return result

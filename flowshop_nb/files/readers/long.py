@@ -13,14 +13,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from itertools import combinations, product
+from itertools import accumulate, combinations, product
 from typing import Any
 
 import numpy as np
 
 from .cells import DATE, NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
 from .dates import holds_dates
-from .evidence import note_quantity
+from .evidence import false_totals, note_quantity
 from .grids import Block, Column, Row, Times, check_limit
 from .job_columns import is_blank, named_columns, values_of
 from flowshop_nb.files.readers.labels import (
@@ -39,6 +39,7 @@ from flowshop_nb.files.readers.labels import (
     is_total,
     key,
     machine_of,
+    may_be_product,
     numbered_copies,
     offers,
     role,
@@ -402,7 +403,9 @@ def _filled_in(block: Block, places: dict[str, int], jobs: Sequence[str], machin
 def _values(block: Block, k: int, argument: str, table: Array, reading: Reading) -> Array:
     """A value for each operation."""
     heading, cells = block.header[k], block.column(k)
-    column = Column(heading, cells, lambda r: block.place(r, k), heading_unit(heading), _table_unit(block))
+    column = Column(
+        heading, cells, lambda r: block.place(r, k), heading_unit(heading), _table_unit(block), block.rows
+    )
     values = values_of(argument, column, reading)
     if argument != "quantity" and (odd := np.argwhere(values[table] != values[table[:, :1]])).size:
         first, other = table[odd[0, 0], [0, odd[0, 1]]]
@@ -413,6 +416,24 @@ def _values(block: Block, k: int, argument: str, table: Array, reading: Reading)
     return values
 
 # %% ../../../nbs/files/readers/17_long.ipynb #501913bf
+def _products(block: Block, fields: Fields, reading: Reading) -> set[str]:
+    """The jobs that are only named like totals."""
+    jobs, machines = (list(map(text_of, block.column(k))) for k in (fields.job, fields.machine))
+    if fields.time is None or not any(map(may_be_product, set(jobs))):
+        return set()
+    jobs = list(accumulate(jobs, lambda above, own: own or above))
+    times = dict(zip(zip(jobs, machines, strict=True), block.column(fields.time), strict=True))
+    names = list(dict.fromkeys(jobs))
+    route = [machine for machine in dict.fromkeys(machines) if machine and not is_total(machine)][:10]
+    cells = [[times.get((job, machine), "") for machine in route] for job in names]
+    found = false_totals(names, cells)
+    if doubtful := [names[k] for k, is_doubtful in found.items() if is_doubtful]:
+        reading.notes.append(
+            f"Read as a job what is named like a total, but does not add up: {some(doubtful)}."
+        )
+    return {names[k] for k in found}
+
+
 def _without_extras(block: Block, fields: Fields, named: Sequence[int], reading: Reading) -> Block:
     """The block without its rows of totals. Notes what is not used."""
     used = (
@@ -431,6 +452,7 @@ def _without_extras(block: Block, fields: Fields, named: Sequence[int], reading:
     ]
     names = {row.cells[k] for row in block.rows for k in (fields.job, fields.machine)}
     totals = {name for name in names if fields.start is None and is_total(text_of(name))}
+    totals -= _products(block, fields, reading)
     is_spare = [row.cells[fields.job] in totals or row.cells[fields.machine] in totals for row in block.rows]
     spare += [f"row {row.number} (a total)" for row, goes in zip(block.rows, is_spare, strict=True) if goes]
     if spare:
@@ -482,6 +504,13 @@ def read_long(block: Block, fields: Fields, reading: Reading) -> Times:
     check_limit(len(block.rows), "operations")
     _note_layout(block, fields, reading)
     places = named_columns(block.header, reading)
+    if "names" in places:
+        if places["names"] in (fields.machine, fields.time):
+            heading = block.header[places["names"]]
+            raise InputError(
+                f"names= must name a column about the jobs, but {heading!r} is about their operations."
+            )
+        fields = replace(fields, job=places["names"])
     block = _without_extras(block, fields, list(places.values()), reading)
     jobs, machines = _jobs_and_machines(block, fields, reading)
     block, jobs, machines = _only_on(_filled_in(block, places, jobs, machines), jobs, machines, reading)

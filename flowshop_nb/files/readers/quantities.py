@@ -33,6 +33,14 @@ def multiplied(times: Array, quantities: Array, headings: Sequence[str], reading
     once = [is_setup(text) or bool(re.search(per_job, text)) for text in headings]
     if fixed := [text for text, is_once in zip(headings, once, strict=True) if is_once]:
         reading.notes.append(f"Counted once for each job, not for each piece: {some(fixed)}.")
+    piece = r"(?i)(?:/|\bper[ _]|\bpro |\bje ) ?(?:pc|pi[eè]|unit|part|item|ea|st[kü])|\beach\b"
+    rest = [text for text in headings if text not in fixed]
+    per_piece = [text for text in rest if re.search(piece, text)]
+    if per_piece and (unclear := [text for text in rest if text not in per_piece]):
+        reading.notes.append(
+            f"Multiplied {some(unclear)} by the quantity too, though only {some(per_piece)} is marked per piece. "
+            'If a time is for the whole job, write "per batch" in its heading; if not, "per piece".'
+        )
     return tidied(times * np.where(once, 1, quantities[:, None]))
 
 

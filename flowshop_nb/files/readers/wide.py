@@ -76,6 +76,8 @@ def _ids_in_first_column(block: Block, reading: Reading) -> bool:
 
 
 def _name_column(block: Block, reading: Reading) -> int | None:
+    if asked := asked_for(block.header, ["names"], reading):
+        return min(asked)
     headings, taken = (
         block.header or [""] * len(block.columns),
         asked_for(block.header, reading.headings, reading),
@@ -195,6 +197,8 @@ def _orientation(block: Block, named: int | None, names: Sequence[str], reading:
             if _answers(names, reading.columns[0]) and not _answers(block.header, reading.columns[0])
             else "jobs"
         )
+    if asked_for(block.header, ["names"], reading):
+        return "jobs"
     in_header = asked_for(block.header, reading.headings, reading) - {named}
     if bool(in_header) != bool(asked_for(names, reading.headings, reading)):
         return "jobs" if in_header else "machines"
@@ -352,7 +356,17 @@ def _names(
         names = [
             (split_unit(name)[0] if what == "machine" or name[-1] in ")]" else "") or name for name in names
         ]
-    return numbered_copies(names, what, reading)
+    return numbered_copies(names, what, reading, _other_names(lines, block) if what == "job" else "")
+
+
+def _other_names(jobs: Sequence[Line], block: Block) -> str:
+    """A sentence that offers a column in which no name repeats, if there is one."""
+    for k, heading in enumerate(block.header if jobs[0].is_row else []):
+        if role(heading) in ("jobs", "id"):
+            names = {block.rows[job.index].cells[k] for job in jobs} - {""}
+            if len(names) == len(jobs):
+                return f" To name the jobs by {heading}, pass names={heading!r}."
+    return ""
 
 
 def _check_strays(block: Block, columns: Sequence[Line]) -> None:
@@ -381,22 +395,25 @@ def _column(line: Line, jobs: Sequence[Line], block: Block) -> Column:
         return block.place(row.index, column.index, row.label)
 
     own = line.unit() if line.is_row else split_unit(line.label)[1]  # a banner may only spill over
-    return Column(line.label, line.cells(block, jobs), place, own, line.unit() or _table_unit(block))
+    return Column(
+        line.label, line.cells(block, jobs), place, own, line.unit() or _table_unit(block), block.rows
+    )
 
 
 def read_wide(block: Block, reading: Reading) -> Times:
     named = _name_column(block, reading)
     reading.left_out += [f"row {row.number} (a note)" for row in block.remarks]
     names = [] if named is None else [text_of(cell) for cell in block.column(named)]
-    for r, name in enumerate(names):  # "Total" may stand to the left of the names
-        names[r] = name or next(filter(is_total, map(text_of, block.rows[r].cells[:named])), "")
+    for r, name in enumerate(names):  # "Total" may stand to the left of the names, or anywhere beside ids
+        beside = block.rows[r].cells[: None if "names" in reading.headings else named]
+        names[r] = name or next(filter(is_total, map(text_of, beside)), "")
     side = reading.rows or _orientation(block, named, names, reading)
     rows = [Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
     headings, banners = (texts or [""] * len(block.columns) for texts in (block.header, block.banners))
     columns = [Line(k, headings[k], False, banners[k]) for k in range(len(block.columns)) if k != named]
     columns = _with_row_units(rows, columns, block, reading)
     jobs, lines = (rows, columns) if side == "jobs" else (columns, rows)
-    both = asked_for(block.header, ["family"], reading) & {named} if side == "jobs" else set()
+    both = asked_for(block.header, ["names", "family"], reading) & {named} if side == "jobs" else set()
     offered = lines + [Line(k, headings[k], False) for k in both]  # the names may be the families too
     places = named_columns([line.label for line in offered], reading)
     machines = [line for k, line in enumerate(lines) if k not in places.values()]
@@ -412,6 +429,8 @@ def read_wide(block: Block, reading: Reading) -> Times:
     times = _without_totals(block, jobs, machines, reading)
     _check_size(block, times.shape, reading)
     values = {name: values_of(name, _column(offered[k], jobs, block), reading) for name, k in places.items()}
+    if "names" in values:
+        jobs = [replace(job, label=name) for job, name in zip(jobs, values["names"], strict=True)]
     if "quantity" in values:
         times = multiplied(
             times, values["quantity"], [f"{m.banner} {m.label}".strip() for m in machines], reading

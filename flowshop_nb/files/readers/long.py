@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
-from itertools import accumulate, combinations, product
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -421,7 +421,8 @@ def _products(block: Block, fields: Fields, reading: Reading) -> set[str]:
     jobs, machines = (list(map(text_of, block.column(k))) for k in (fields.job, fields.machine))
     if fields.time is None or not any(map(may_be_product, set(jobs))):
         return set()
-    jobs = list(accumulate(jobs, lambda above, own: own or above))
+    for r in range(1, len(jobs)):  # a name may stand only in its job's first row
+        jobs[r] = jobs[r] or jobs[r - 1]
     times = dict(zip(zip(jobs, machines, strict=True), block.column(fields.time), strict=True))
     names = list(dict.fromkeys(jobs))
     route = [machine for machine in dict.fromkeys(machines) if machine and not is_total(machine)][:10]

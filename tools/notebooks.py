@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -14,13 +15,10 @@ import nbformat
 from execnb.nbio import write_nb
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
 
 from folds import tidied
-from project import ROOT
-
-
-def all_notebooks() -> list[Path]:
-    return sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+from project import NBS, notebook_names
 
 
 def drop_passing_outputs(notebook: nbformat.NotebookNode) -> None:
@@ -42,23 +40,32 @@ def write(notebook: nbformat.NotebookNode, path: Path) -> None:
     write_nb(tidied(json.loads(nbformat.writes(notebook))), path)
 
 
+def own_sockets(folder: str) -> Config:
+    """Talk through files in `folder`, since kernels that start together may pick the same free TCP port."""
+    if sys.platform == "win32":  # Jupyter's sockets cannot be files there
+        return Config()
+    return Config(KernelManager={"transport": "ipc", "ip": os.path.join(folder, "kernel")})
+
+
 def run(path: Path, save: bool) -> str | None:
     """Execute one notebook, and return its error if it has one."""
     started = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(
-        notebook,
-        timeout=300,
-        record_timing=False,
-        store_widget_state=False,
-        coalesce_streams=True,
-        extra_arguments=["--log-level=ERROR"],
-        resources={"metadata": {"path": str(path.parent)}},
-    )
-    try:
-        client.execute()
-    except CellExecutionError as error:
-        return f"{path} failed:\n{error}"
+    with tempfile.TemporaryDirectory() as folder:
+        client = NotebookClient(
+            notebook,
+            config=own_sockets(folder),
+            timeout=300,
+            record_timing=False,
+            store_widget_state=False,
+            coalesce_streams=True,
+            extra_arguments=["--log-level=ERROR"],
+            resources={"metadata": {"path": str(path.parent)}},
+        )
+        try:
+            client.execute()
+        except CellExecutionError as error:
+            return f"{path} failed:\n{error}"
     if save:
         write(notebook, path)
     print(f"{time.perf_counter() - started:5.1f} s  {os.path.relpath(path)}", flush=True)
@@ -70,9 +77,10 @@ def main() -> None:
     parser.add_argument("paths", nargs="*", type=Path, help="default: every notebook")
     parser.add_argument("--save", action="store_true")
     arguments = parser.parse_args()
+    paths = arguments.paths or [NBS / name for name in notebook_names()]
     # One more than there are cores, since a kernel spends part of its time waiting for messages.
     with ProcessPoolExecutor(min(4, (os.cpu_count() or 1) + 1)) as pool:
-        results = pool.map(partial(run, save=arguments.save), arguments.paths or all_notebooks())
+        results = pool.map(partial(run, save=arguments.save), paths)
         errors = [error for error in results if error]
     if errors:
         sys.exit("\n".join(errors))

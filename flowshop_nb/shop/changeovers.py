@@ -6,6 +6,7 @@
 __all__ = ['ANY', 'Changeovers', 'with_defaults', 'Unlisted', 'checked_changeovers']
 
 # %% ../../nbs/shop/11_changeovers.ipynb #03aa4774
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,11 @@ class Changeovers:
     def longest(self) -> Array:
         """[machine, group]: the longest changeover into the group."""
         return np.asarray(self.table.max(axis=1))
+
+    def most_in_all(self, m: int, longest: float = math.inf) -> float:
+        """The most that the changeovers of any order add up to on m machines, if none exceeds `longest`."""
+        each = np.minimum(self.longest[:, self.group], longest)
+        return float(each.sum()) * (m // len(each))
 
     def along(self, order: Sequence[int] | Array, m: int) -> Array:
         """[machine, position]: the changeover before each job of an order."""

@@ -40,8 +40,7 @@ class Line:
     def horizon(self) -> float:
         """A time by which every order has ended: no path is longer than all the positive arcs together."""
         m, n = self.p.shape
-        longest = self.changeovers.longest[:, self.changeovers.group]
-        changing = longest.sum(dtype=float) * (m // len(longest))
+        changing = self.changeovers.most_in_all(m)
         waiting = n * sum(least for least, _, _ in self.links)
         return float(self.release.max() + self.p.sum(dtype=float) + waiting + changing)
 

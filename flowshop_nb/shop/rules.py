@@ -4,12 +4,12 @@
 
 # %% auto #0
 __all__ = ['RULES', 'Rule', 'Wait', 'Buffer', 'MixedRule', 'checked_rule', 'Hybrid', 'MixedNoIdle', 'links_and_machines',
-           'links_of', 'rules_by_machine']
+           'links_of', 'rules_by_machine', 'stretch_borders']
 
 # %% ../../nbs/shop/05_rules.ipynb #530f56a6
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..paper import STARTS, Link
@@ -225,3 +225,10 @@ def rules_by_machine(rule: Rule, m: int) -> list[str]:
     return [
         own if link == "classic" else link for link, own in zip([*links, "classic"], machines, strict=True)
     ]
+
+# %% ../../nbs/shop/05_rules.ipynb #a3e7beb6
+def stretch_borders(machines: Sequence[str]) -> list[int]:
+    """The first machine, the no-idle machines inside the line, and the last machine."""
+    last = len(machines) - 1
+    inner = [i for i in range(1, last) if machines[i] == "no-idle"]
+    return [0, *inner, last]

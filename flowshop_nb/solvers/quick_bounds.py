@@ -15,7 +15,7 @@ import numpy as np
 
 from ..paper import gilmore_gomory_order, johnson_order, makespan_without_waiting
 from ..shop.instances import Instance, checked_shop
-from ..shop.rules import Rule, checked_rule, links_and_machines
+from ..shop.rules import Rule, checked_rule, links_and_machines, stretch_borders
 from ..shop.times import Array, Time
 from .engine.problems import Problem
 from .engine.scaling import Scaling
@@ -47,8 +47,7 @@ def _classic_bound(p: Array) -> int:
 
 # %% ../../nbs/solvers/04_quick_bounds.ipynb #ef605e4d
 def _split_bound(p: Array, machines: list[str]) -> int:
-    splits = [i for i in range(1, len(p) - 1) if machines[i] == "no-idle"]
-    ends = np.array([0, *splits, len(p) - 1])
+    ends = np.array(stretch_borders(machines))
     low, high = ends[:-1], ends[1:]
     # Johnson's rule on the first two machines of all stretches at once. For a pair, that is exact.
     a, b = p[low], p[np.minimum(low + 1, high)]
@@ -57,7 +56,7 @@ def _split_bound(p: Array, machines: list[str]) -> int:
     bounds = (a.cumsum(axis=1) + b[:, ::-1].cumsum(axis=1)[:, ::-1]).max(axis=1) * (high > low)
     for k in np.flatnonzero(high - low != 1)[:100]:
         bounds[k] = _classic_bound(p[low[k] : high[k] + 1])
-    return int(bounds.sum()) - int(p[splits].sum())
+    return int(bounds.sum()) - int(p[ends[1:-1]].sum())
 
 # %% ../../nbs/solvers/04_quick_bounds.ipynb #ef3e723e
 def _tour_bound(p: Array, h: int, i: int) -> int:

@@ -15,7 +15,7 @@ from .archives import Archive, elements
 from .cells import UNCOMPUTED, Cell, cell_of, trimmed
 from .grids import LIMITS, check_limit, letters
 from .number_formats import Midnight, number_cell, tidy_mark
-from .sheets import PASSWORD_REFUSAL, Sheet, sample_grid
+from .sheets import PASSWORD_REFUSAL, ParsedSheet, sample_grid
 from .size_check import check_operations
 from ...shop.errors import InputError
 
@@ -68,7 +68,7 @@ def _count(element: Element, what: str) -> int:
     return count
 
 
-def _read_row(element: Element, rows: range, sheet: Sheet) -> None:
+def _read_row(element: Element, rows: range, sheet: ParsedSheet) -> None:
     cells, left = list[Cell](), 0
     for each in element:
         repeats = _count(each, "columns-repeated")
@@ -84,9 +84,9 @@ def _read_row(element: Element, rows: range, sheet: Sheet) -> None:
         sheet.rows.update(dict.fromkeys(rows, cells))
 
 
-def _sheets(xml: bytes) -> Iterator[tuple[Sheet, bool]]:
+def _sheets(xml: bytes) -> Iterator[tuple[ParsedSheet, bool]]:
     """Each sheet, and whether it is hidden."""
-    sheet, row, column, hidden_styles = Sheet(""), 0, 0, set()
+    sheet, row, column, hidden_styles = ParsedSheet(""), 0, 0, set()
     tags = {f"{_STYLE}style", f"{_TABLE}table", f"{_TABLE}table-row", f"{_TABLE}table-column"}
     for element in elements(xml, tags):
         is_hidden = element.get(f"{_TABLE}visibility", "visible") != "visible"
@@ -103,7 +103,7 @@ def _sheets(xml: bytes) -> Iterator[tuple[Sheet, bool]]:
         elif element.tag == f"{_TABLE}table":
             sheet.name = element.get(f"{_TABLE}name", "")
             yield sheet, element.get(f"{_TABLE}style-name") in hidden_styles
-            sheet, row, column = Sheet(""), 0, 0
+            sheet, row, column = ParsedSheet(""), 0, 0
         elif any(properties.get(f"{_TABLE}display") == "false" for properties in element):
             hidden_styles.add(element.attrib[f"{_STYLE}name"])
 
@@ -112,7 +112,7 @@ class Ods:
     def __init__(self, archive: Archive) -> None:
         if b"encryption-data" in archive.read("meta-inf/manifest.xml"):
             raise InputError(PASSWORD_REFUSAL)
-        self.sheets: dict[str, Sheet] = {}
+        self.sheets: dict[str, ParsedSheet] = {}
         self.hidden: list[str] = []
         cells = 0
         for sheet, is_hidden in _sheets(archive.read("content.xml")):
@@ -123,7 +123,7 @@ class Ods:
                 self.hidden.append(sheet.name)
         self.names = list(self.sheets)
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> ParsedSheet:
         sheet = self.sheets[name]
         if sheet.height * sheet.width > LIMITS["operations"]:
             check_operations(list(sheet.rows.values()), sample_grid, lambda row: len(row) - row.count(""))

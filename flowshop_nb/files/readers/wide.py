@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from .cells import NUMBER, TEXT, UNCOMPUTED, Marked, Reading, text_of, times_of
 from flowshop_nb.files.readers.evidence import (
-    Line,
+    RowOrColumn,
     ends_in_total,
     jobs_among,
     machines_among,
@@ -241,7 +241,9 @@ def chosen(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     return [index[name] for name in wanted]
 
 
-def _chosen_lines(lines: list[Line], wanted: Sequence[str], block: Block, reading: Reading) -> list[Line]:
+def _chosen_lines(
+    lines: list[RowOrColumn], wanted: Sequence[str], block: Block, reading: Reading
+) -> list[RowOrColumn]:
     headings = _choices(block)
     labels = [(line.label or f"M{line.index + 1}") if line.is_row else headings[line.index] for line in lines]
     names = []
@@ -252,7 +254,9 @@ def _chosen_lines(lines: list[Line], wanted: Sequence[str], block: Block, readin
     return [replace(lines[k], label=labels[k]) for k in kept]
 
 
-def _with_setups(times: Array, machines: list[Line], reading: Reading) -> tuple[Array, list[Line]]:
+def _with_setups(
+    times: Array, machines: list[RowOrColumn], reading: Reading
+) -> tuple[Array, list[RowOrColumn]]:
     """The times with each set-up added to its machine's run, and the machines that remain."""
     stems, merged, sums = [machine_of(line.label).casefold() for line in machines], set(), []
     for k, line in enumerate(machines):
@@ -273,7 +277,9 @@ def _table_unit(block: Block) -> int | None:
     return stated_unit([*block.titles, *block.header[:1], *(row.text() for row in block.remarks)])
 
 
-def _with_row_units(rows: list[Line], columns: list[Line], block: Block, reading: Reading) -> list[Line]:
+def _with_row_units(
+    rows: list[RowOrColumn], columns: list[RowOrColumn], block: Block, reading: Reading
+) -> list[RowOrColumn]:
     """The columns without one of units, which becomes the banner of the rows."""
     taken = asked_for(block.header, reading.headings, reading)
     for line in columns:
@@ -291,14 +297,16 @@ def _with_row_units(rows: list[Line], columns: list[Line], block: Block, reading
 _SHORT_UNITS = {"(H)": "(h)", "(S)": "(s)", "(m)": "(min)"}
 
 
-def _with_short_units(machines: list[Line]) -> list[Line]:
+def _with_short_units(machines: list[RowOrColumn]) -> list[RowOrColumn]:
     """Beside other units of time, "(H)" is hours and no name, and "(m)" is minutes."""
     if not any(line.unit() for line in machines):
         return machines
     return [replace(m, label=m.label[:-3] + _SHORT_UNITS.get(m.label[-3:], m.label[-3:])) for m in machines]
 
 # %% ../../../nbs/files/readers/16_wide.ipynb #cdf93654
-def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], reading: Reading) -> Array:
+def _matrix(
+    block: Block, jobs: Sequence[RowOrColumn], machines: Sequence[RowOrColumn], reading: Reading
+) -> Array:
     """The times, with a row per job."""
     check_limit(len(jobs) * len(machines), "operations")
     rows, columns = (jobs, machines) if jobs[0].is_row else (machines, jobs)
@@ -320,7 +328,9 @@ def _matrix(block: Block, jobs: Sequence[Line], machines: Sequence[Line], readin
     return times if jobs[0].is_row else times.T
 
 
-def _without_totals(block: Block, jobs: list[Line], machines: list[Line], reading: Reading) -> Array:
+def _without_totals(
+    block: Block, jobs: list[RowOrColumn], machines: list[RowOrColumn], reading: Reading
+) -> Array:
     """The times by job. Totals are removed from `jobs` and `machines` too."""
     both = all(side[0].label and not side[-1].label for side in (jobs, machines))  # they share an empty cell
     if both and ends_in_total(
@@ -340,7 +350,7 @@ def _without_totals(block: Block, jobs: list[Line], machines: list[Line], readin
 
 # %% ../../../nbs/files/readers/16_wide.ipynb #b224aaf7
 def _names(
-    lines: Sequence[Line], what: str, block: Block, named: int | None, reading: Reading
+    lines: Sequence[RowOrColumn], what: str, block: Block, named: int | None, reading: Reading
 ) -> list[str] | None:
     if not (named is not None if lines[0].is_row else block.header) and not lines[0].label:
         return None
@@ -359,7 +369,7 @@ def _names(
     return numbered_copies(names, what, reading, _other_names(lines, block) if what == "job" else "")
 
 
-def _other_names(jobs: Sequence[Line], block: Block) -> str:
+def _other_names(jobs: Sequence[RowOrColumn], block: Block) -> str:
     """A sentence that offers a column in which no name repeats, if there is one."""
     for k, heading in enumerate(block.header if jobs[0].is_row else []):
         if role(heading) in ("jobs", "id"):
@@ -369,7 +379,7 @@ def _other_names(jobs: Sequence[Line], block: Block) -> str:
     return ""
 
 
-def _check_strays(block: Block, columns: Sequence[Line]) -> None:
+def _check_strays(block: Block, columns: Sequence[RowOrColumn]) -> None:
     for line in columns:
         kinds = block.kinds[line.index]
         if not line.label and NUMBER in kinds and 2 * kinds.count(NUMBER) < len(kinds) + bool(block.header):
@@ -389,7 +399,7 @@ def _check_size(block: Block, shape: tuple[int, ...], reading: Reading) -> None:
         reading.notes.append(complaint)
 
 # %% ../../../nbs/files/readers/16_wide.ipynb #4e5b38a7
-def _column(line: Line, jobs: Sequence[Line], block: Block) -> Column:
+def _column(line: RowOrColumn, jobs: Sequence[RowOrColumn], block: Block) -> Column:
     def place(j: int) -> str:
         row, column = (line, jobs[j]) if line.is_row else (jobs[j], line)
         return block.place(row.index, column.index, row.label)
@@ -408,13 +418,15 @@ def read_wide(block: Block, reading: Reading) -> Times:
         beside = block.rows[r].cells[: None if "names" in reading.headings else named]
         names[r] = name or next(filter(is_total, map(text_of, beside)), "")
     side = reading.rows or _orientation(block, named, names, reading)
-    rows = [Line(r, names[r] if names else "", True) for r in range(len(block.rows))]
+    rows = [RowOrColumn(r, names[r] if names else "", True) for r in range(len(block.rows))]
     headings, banners = (texts or [""] * len(block.columns) for texts in (block.header, block.banners))
-    columns = [Line(k, headings[k], False, banners[k]) for k in range(len(block.columns)) if k != named]
+    columns = [
+        RowOrColumn(k, headings[k], False, banners[k]) for k in range(len(block.columns)) if k != named
+    ]
     columns = _with_row_units(rows, columns, block, reading)
     jobs, lines = (rows, columns) if side == "jobs" else (columns, rows)
     both = asked_for(block.header, ["names", "family"], reading) & {named} if side == "jobs" else set()
-    offered = lines + [Line(k, headings[k], False) for k in both]  # the names may be the families too
+    offered = lines + [RowOrColumn(k, headings[k], False) for k in both]  # the names may be the families too
     places = named_columns([line.label for line in offered], reading)
     machines = [line for k, line in enumerate(lines) if k not in places.values()]
     jobs = jobs_among(jobs, machines, block, reading)

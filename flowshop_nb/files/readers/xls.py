@@ -16,7 +16,7 @@ from .cells import Cell, trimmed
 from .decoding import SAVE_AS
 from .grids import LIMITS, Grid, letters
 from .number_formats import BUILT_IN, formatted_cell
-from .sheets import PASSWORD_REFUSAL, Sheet, sample_grid
+from .sheets import PASSWORD_REFUSAL, ParsedSheet, sample_grid
 from .size_check import check_operations
 from ...shop.errors import InputError
 
@@ -53,8 +53,8 @@ class Xls:
             codes.get(style.format_key) or BUILT_IN.get(style.format_key, "") for style in self.book.xf_list
         ]
 
-    def sheet(self, name: str) -> Sheet:
-        source, sheet = self.book.sheet_by_name(name), Sheet(name)
+    def sheet(self, name: str) -> ParsedSheet:
+        source, sheet = self.book.sheet_by_name(name), ParsedSheet(name)
         if source.nrows * source.ncols > LIMITS["operations"]:
             self._check_size(source)
         for row in range(source.nrows):

@@ -18,7 +18,7 @@ from .archives import Archive, elements, namespace_of
 from .cells import UNCOMPUTED, Cell, cell_of, trimmed
 from .grids import LIMITS, Grid, check_limit, letters
 from .number_formats import BUILT_IN, formatted_cell
-from .sheets import Sheet, sample_grid
+from .sheets import ParsedSheet, sample_grid
 from .size_check import check_operations
 
 # %% ../../../nbs/files/readers/10_xlsx.ipynb #7cf0dd7f
@@ -82,7 +82,7 @@ class Xlsx:
         if not self.names:
             raise ValueError("the workbook lists no worksheet")
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> ParsedSheet:
         xml = self.archive.read(self.parts[name])
         if _count_values(xml) > LIMITS["operations"]:
             self._check_size(xml)
@@ -98,8 +98,8 @@ class Xlsx:
         if filled := list(filter(_count_values, rows)):
             check_operations(filled, grid_of, _count_values)
 
-    def _parse(self, xml: bytes, name: str) -> Sheet:
-        sheet, namespace, row = Sheet(name), namespace_of(xml), 0
+    def _parse(self, xml: bytes, name: str) -> ParsedSheet:
+        sheet, namespace, row = ParsedSheet(name), namespace_of(xml), 0
         tags = {namespace + tag for tag in ("row", "col", "mergeCell")}
         for count, element in enumerate(elements(xml, tags)):
             tag, is_hidden = element.tag.removeprefix(namespace), element.get("hidden") in _TRUE
@@ -117,7 +117,7 @@ class Xlsx:
                 sheet.hidden.append(f"column {letters(int(element.attrib['min']) - 1)}")
         return sheet
 
-    def _read_row(self, element: Element, row: int, namespace: str, sheet: Sheet) -> None:
+    def _read_row(self, element: Element, row: int, namespace: str, sheet: ParsedSheet) -> None:
         column = 0
         for cell in element:
             address = cell.get("r")
@@ -127,7 +127,7 @@ class Xlsx:
             if len(cell):
                 sheet.put(row - 1, column - 1, self._cell(cell, namespace, sheet))
 
-    def _cell(self, cell: Element, namespace: str, sheet: Sheet) -> Cell:
+    def _cell(self, cell: Element, namespace: str, sheet: ParsedSheet) -> Cell:
         cell_type, value = cell.get("t", "n"), cell.findtext(namespace + "v", "").strip()
         if cell_type in ("str", "inlineStr"):
             inline = cell.find(namespace + "is")

@@ -52,9 +52,8 @@ class Timeline:
     @cached_property
     def work(self) -> Fraction:
         """All processing times and the longest changeovers: no job ends longer than this after the last release."""
-        changeovers, m = self.line.changeovers, len(self.line.p)
-        longest = np.minimum(changeovers.longest[:, changeovers.group], float(self.longest_changeover))
-        return Fraction(self.line.p.sum(dtype=float) + longest.sum() * (m // len(longest)))
+        changing = self.line.changeovers.most_in_all(len(self.line.p), float(self.longest_changeover))
+        return Fraction(float(self.processing) + changing)
 
     @cached_property
     def horizon(self) -> Fraction:

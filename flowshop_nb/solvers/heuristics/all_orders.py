@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ...shop.rules import Rule, links_and_machines
+from ...shop.rules import Rule, links_and_machines, stretch_borders
 from ...shop.times import Array
 from ..engine.search import Search, Steps
-from .insertion import stretch_borders
 
 # %% ../../../nbs/solvers/heuristics/07_all_orders.ipynb #66438e14
 def unbuffered_machines(links: list[str]) -> list[tuple[int, bool]]:

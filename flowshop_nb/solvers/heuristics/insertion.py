@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['CLASSIC', 'BLOCKING', 'NO_WAIT', 'FORWARDS', 'BACKWARDS', 'INT', 'INT_ROW', 'INT_GRID', 'FLOAT_GRID', 'PRICE_KERNEL',
            'STEP', 'LONG_LINE', 'BLOCKING_REACH', 'price_classic', 'price_no_idle', 'price_blocking', 'link_codes',
-           'append_job', 'price_links', 'price_busy', 'price_long_busy', 'stretch_borders', 'Pricer']
+           'append_job', 'price_links', 'price_busy', 'price_long_busy', 'Pricer']
 
 # %% ../../../nbs/solvers/heuristics/01_insertion.ipynb #170fe657
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...shop.rules import Rule, links_and_machines
+from ...shop.rules import Rule, links_and_machines, stretch_borders
 from ...shop.times import Array
 from ..engine.compiling import kernel, lean_kernel
 
@@ -258,13 +258,6 @@ PRICE_KERNEL = f"FunctionType(void({FLOAT_GRID}, {INT_ROW}, {INT_ROW}, {INT}, {F
 STEP = 4_000_000  # effort between pauses
 LONG_LINE = 4  # machines per job, beyond which a busy shop is priced place by place
 BLOCKING_REACH = 5  # places, after which a change to a blocking order has faded
-
-
-def stretch_borders(machines: list[str]) -> list[int]:
-    """The first machine, the no-idle machines inside the line, and the last machine."""
-    last = len(machines) - 1
-    inner = [i for i in range(1, last) if machines[i] == "no-idle"]
-    return [0, *inner, last]
 
 # %% ../../../nbs/solvers/heuristics/01_insertion.ipynb #d121df91
 #| code-summary: "Pricer"

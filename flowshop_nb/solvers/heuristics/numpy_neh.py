@@ -10,10 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...shop.rules import Rule, links_and_machines
+from ...shop.rules import Rule, links_and_machines, stretch_borders
 from ...shop.times import Array
 from .all_orders import append_to_many, skew, unbuffered_machines
-from .insertion import stretch_borders
 
 # %% ../../../nbs/solvers/heuristics/08_numpy_neh.ipynb #106a29bd
 #| code-summary: "The prices of all places, under the rules for machines"

@@ -14,6 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...shop.rules import stretch_borders
 from ...shop.times import Array
 from ..engine.compiling import lean_kernel
 from ..engine.search import Search, Steps, kinds_of
@@ -173,8 +174,8 @@ STRETCHES_PER_STEP = 200  # while the root is built
 
 def stretches_of(p: Array, machines: Sequence[str]) -> list[Array]:
     """Cut the times at each inner no-idle machine, which ends one stretch and begins the next."""
-    cuts = [i for i in range(1, len(machines) - 1) if machines[i] == "no-idle"]
-    return [p[first : last + 1] for first, last in pairwise([0, *cuts, len(p) - 1])]
+    borders = stretch_borders(machines or ["classic"] * len(p))
+    return [p[first : last + 1] for first, last in pairwise(borders)]
 
 
 def classic_tree(search: Search, machines: Sequence[str] = ()) -> Steps:

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', 'Wait', 'Buffer', 'RULES', 'OBJECTIVES',
-           'Schedule', 'makespan', 'schedule', 'load', 'taillard', 'read', 'read_all', 'ReadWarning', 'lower_bound',
-           'Solution', 'solve', 'solve_many', 'gilmore_gomory', 'johnson', 'Network', 'Node', 'Arc', 'Operation',
-           'network', 'sensitivity', 'explore', 'explorer_figure', 'symbolic_times', 'symbolic_makespan',
+           'Schedule', 'makespan', 'schedule', 'load', 'taillard', 'read', 'read_all', 'read_settings', 'ReadWarning',
+           'lower_bound', 'Solution', 'solve', 'solve_many', 'gilmore_gomory', 'johnson', 'Network', 'Node', 'Arc',
+           'Operation', 'network', 'sensitivity', 'explore', 'explorer_figure', 'symbolic_times', 'symbolic_makespan',
            'verify_identity', 'Verdict', 'dual', 'tsp_matrix', 'schedule_from_tour', 'slow_down', 'pair_bound',
            'no_idle_bound', 'dominates', 'weakly_dominated', 'easy_order']
 
@@ -14,6 +14,7 @@ __all__ = ['InputError', 'ScheduleError', 'Instance', 'Hybrid', 'MixedNoIdle', '
 from .charts.explorer import explore, explorer_figure
 from .files.reading import read, read_all
 from .files.saving import load
+from .files.settings import read_settings
 from .shop.errors import InputError, ReadWarning, ScheduleError
 from .shop.instances import Instance
 from .shop.objectives import OBJECTIVES
@@ -51,6 +52,7 @@ _all_ = [
     taillard,
     read,
     read_all,
+    read_settings,
     ReadWarning,
     lower_bound,
     Solution,

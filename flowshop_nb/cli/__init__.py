@@ -20,12 +20,15 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
 
 import flowshop_nb as fs
+from .clock import Clock, dated, span, time_off_within
+from .fixed_jobs import Fixed, fixed_of, kept_plan
 from .messages import explained, reworded, show, tell
 from .options import order_of, parser, shop_of
-from .outputs import check_outputs
-from .reports import as_json, as_text
+from .outputs import check_outputs, same_file
+from .reports import as_facts, as_json, as_text
 from .rules import fitting_rules, rule_of, spelt_out
-from .template import example_commands, write_template
+from .settings import SHEET, settings_line, with_settings, with_source
+from .template import write_template
 
 # %% ../../nbs/cli/01_commands.ipynb #e132f528
 _interrupted = threading.Event()
@@ -36,23 +39,30 @@ def _objective(options: Namespace) -> str:
 
 
 def _search(
-    options: Namespace, shop: fs.Instance, rule: str, initial: list[int] | None = None
+    options: Namespace, shop: fs.Instance, fixed: Fixed, rule: str, initial: list[int] | None = None
 ) -> fs.Solution:
     checked, seconds = rule_of(shop, rule), 0 if _interrupted.is_set() else options.time_limit
     if seconds != 0:
         tell(f"Solving {rule} " + ("until proven" if seconds is None else f"for up to {seconds:g} s") + "...")
     return fs.solve(
-        shop, checked, seconds, options.seed, initial, options.workers, objective=_objective(options)
+        shop,
+        checked,
+        seconds,
+        options.seed,
+        initial,
+        options.workers,
+        objective=_objective(options),
+        **fixed.arguments(),
     )
 
 
-def _solve(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
-    return {options.rule: _search(options, shop, options.rule)}
+def _solve(options: Namespace, shop: fs.Instance, fixed: Fixed) -> dict[str, fs.Solution]:
+    return {options.rule: _search(options, shop, fixed, options.rule)}
 
 
-def _evaluate(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
+def _evaluate(options: Namespace, shop: fs.Instance, fixed: Fixed) -> dict[str, fs.Solution]:
     order, results = order_of(shop, options.order, options.by), {}
-    for rule in fitting_rules(shop) if options.rule is None else [options.rule]:
+    for rule in fitting_rules(shop, fixed) if options.rule is None else [options.rule]:
         plan = fs.schedule(shop, rule_of(shop, rule), order)
         if (objective := _objective(options)) == "makespan":
             bound = fs.lower_bound(shop, plan.rule)
@@ -62,12 +72,12 @@ def _evaluate(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
     return results
 
 
-def _compare(options: Namespace, shop: fs.Instance) -> dict[str, fs.Solution]:
-    rules, results = fitting_rules(shop), dict[str, fs.Solution]()
+def _compare(options: Namespace, shop: fs.Instance, fixed: Fixed) -> dict[str, fs.Solution]:
+    rules, results = fitting_rules(shop, fixed), dict[str, fs.Solution]()
     for rule in sorted(rules, key=("no-wait", "no-idle", "blocking", "busy", "classic").index):
-        plans = (fs.schedule(shop, rule, found.order) for found in results.values())
+        plans = (fixed.timed(shop, rule, found.order) for found in results.values())
         known = {(plan.value(_objective(options)), plan.makespan): plan.order for plan in plans}
-        results[rule] = _search(options, shop, rule, known[min(known)] if known else None)
+        results[rule] = _search(options, shop, fixed, rule, known[min(known)] if known else None)
     return {rule: results[rule] for rule in rules}
 
 # %% ../../nbs/cli/01_commands.ipynb #4288ec2d
@@ -80,52 +90,109 @@ def _note_unused(options: Namespace) -> None:
     elif options.weight is not None and _objective(options) == "makespan":
         tell("flowshop: note: Weights play no part in the makespan. To use them, choose another --objective.")
 
+
+def _note_time_off(results: dict[str, fs.Solution], clock: Clock | None) -> None:
+    if clock is not None and clock.hours is None:
+        longest = max(results.values(), key=lambda result: result.makespan)
+        if time_off := time_off_within(*span(longest.schedule, clock)):
+            tell(
+                f"flowshop: note: The plan runs through {time_off} without a stop. "
+                'If the line does stop, add its hours, as in --hours "Mon-Fri 07:00-15:00".'
+            )
+
 # %% ../../nbs/cli/01_commands.ipynb #1d1b9a56
-def _schedule(options: Namespace) -> None:
+def _announce(options: Namespace, line: str) -> None:
+    with suppress(BrokenPipeError):
+        (tell if options.json else show)(line)
+
+
+def _check_options(options: Namespace) -> None:
+    if options.command == "solve" and options.rule is None:
+        raise fs.InputError(
+            f"solve needs a rule. Add --rule and one of: {', '.join(fs.RULES)}. "
+            f"Or set it in a workbook's sheet {SHEET!r}, as in the one that flowshop template writes."
+        )
+    if options.hours is not None and options.start is None:
+        raise fs.InputError('--hours needs --start, as in --start "2027-01-04 07:00".')
     check_outputs(options)
-    paths = [path for path in (options.output, options.gantt) if path]
-    if paths and options.rule is None:
+    if (options.output or options.gantt) and options.rule is None:
         raise fs.InputError("A timetable or chart is for one rule. Add --rule.")
+
+
+def _report(
+    options: Namespace, origin: str, results: dict[str, fs.Solution], clock: Clock | None, fixed: Fixed
+) -> list[str]:
+    if not options.json:
+        return as_text(results, clock, options.totals, options.command == "evaluate", fixed)
+    facts = {}
+    for typed, result in results.items():
+        rule = spelt_out(result.schedule.rule, typed)
+        facts[typed] = as_facts(rule, result, clock, options.totals, options.objective is not None, fixed)
+    shop = result.schedule.shop
+    return [as_json(shop, origin, options.settings, facts.get(options.rule) or {"rules": facts})]
+
+
+def _save(options: Namespace, plan: fs.Schedule, clock: Clock | None) -> None:
+    for path in filter(None, [*(options.output or []), options.gantt]):
+        replaces_kept = options.keep is not None and same_file(path, options.keep)
+        plan.save(path, **dated(clock))
+        tell(f"Saved {path}" + ", in place of the plan that --keep read" * replaces_kept)
+
+
+def _schedule(options: Namespace) -> None:
+    keep = kept_plan(options)
+    if options.settings or options.unused:
+        _announce(options, settings_line(options))
+    _check_options(options)
     with redirect_stdout(sys.stderr):
         shop, origin = shop_of(options)
-    with suppress(BrokenPipeError):
-        (tell if options.json else show)(f"Read {options.file}: {origin}")
+    _announce(options, f"Read {options.file}: {origin}")
+    clock = None if options.start is None else Clock(options.start, options.hours)
     rule = "classic" if options.rule is None else rule_of(shop, options.rule)
     if options.rule is not None and isinstance(rule, str):
         options.rule = rule  # in its usual spelling
-    with redirect_stdout(sys.stderr):
+    with redirect_stdout(sys.stderr), warnings.catch_warnings():
+        # These are about one order each, and not every order that is timed here will be shown.
+        warnings.simplefilter("ignore", fs.ReadWarning)
+        warnings.simplefilter("ignore", fs.HoursWarning)
         as_listed = fs.schedule(shop, rule)  # refuses a mixed rule that does not fit
-        if options.start is not None:
-            as_listed.job_totals(start=options.start)  # refuses a bad date, or a shop without a unit
+        if clock is not None:
+            span(as_listed, clock)  # refuses a bad date or bad hours, or a shop without a unit
         as_listed.value(_objective(options))  # refuses lateness without due dates
+        fixed = fixed_of(options, shop, keep, clock)
         _note_unused(options)
         command = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command]
-        with warnings.catch_warnings():  # one warning, below, serves for all the plans that are shown
-            warnings.filterwarnings("ignore", "The table of changeovers has no time", fs.ReadWarning)
-            results = command(options, shop)
-        shop.warn_of_free_changeovers(*(result.order for result in results.values()))
+        results = command(options, shop, fixed)
+    shop.warn_of_free_changeovers(*(result.order for result in results.values()))
+    _note_time_off(results, clock)
     try:
-        if options.json:
-            named = {spelt_out(rule, typed): result for typed, result in results.items()}
-            show(as_json(origin, named, options.start, options.totals, options.objective is not None))
-        else:
-            show(*as_text(results, options.start, options.totals, one_order=options.command == "evaluate"))
+        show(*_report(options, origin, results, clock, fixed))
     finally:
-        with redirect_stdout(sys.stderr):
-            for path in paths:
-                results[options.rule].schedule.save(path, start=options.start)
-                tell(f"Saved {path}")
+        if options.rule is not None:
+            with redirect_stdout(sys.stderr):
+                _save(options, results[options.rule].schedule, clock)
 
 
 def _template(options: Namespace) -> None:
     write_template(options.file)
-    plain, full = example_commands(options.file)
+    file = f'"{options.file}"' if " " in options.file else options.file
     show(
-        f"Saved {options.file}. Type your jobs and machines over the example, then check how it reads:",
-        f"  {plain}",
-        "For a dated timetable that takes in the changeovers and due dates too:",
-        f"  {full}",
+        f"Saved {options.file}. Type your jobs, changeovers and settings over the example, and then:",
+        f"  flowshop solve {file} --output timetable.xlsx",
     )
+
+
+def _run(words: Sequence[str]) -> None:
+    options = parser().parse_args(words)
+    if options.command == "template":
+        _template(options)
+        return
+    with redirect_stdout(sys.stderr):
+        options = with_settings(options, words)
+    try:
+        _schedule(options)
+    except fs.InputError as error:
+        raise fs.InputError(with_source(reworded(error), options.settings)) from None
 
 # %% ../../nbs/cli/01_commands.ipynb #183b7b3f
 def _on_interrupt(*_: object) -> None:
@@ -186,8 +253,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     with _plain_terminal():
         try:
-            options = parser().parse_args(argv)
-            (_template if options.command == "template" else _schedule)(options)
+            _run(sys.argv[1:] if argv is None else argv)
         except SystemExit:  # after --help or --version
             return 0
         except BrokenPipeError:

@@ -15,7 +15,7 @@ import flowshop_nb as fs
 # %% ../../nbs/cli/04_messages.ipynb #4bc69cc2
 _NAMES = (
     "rows|sheet|instance|columns|encoding|decimal|unit|names|quantity|repeat|start"
-    "|due|release|weight|family|changeover|objective"
+    "|due|release|weight|family|changeover|objective|hours|previous|first|last|keep|now"
 )
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
 _ARGUMENT = re.compile(rf"""(?<![\w/'"-])({_NAMES})=(\[(?:{_QUOTED}|[^\]"'])*\]|{_QUOTED}|\w*)""")

@@ -10,7 +10,8 @@ import re
 from contextlib import suppress
 
 import flowshop_nb as fs
-from .messages import tell
+from .fixed_jobs import Fixed
+from .messages import reworded, tell
 from .options import items_of
 
 # %% ../../nbs/cli/03_rules.ipynb #570fc9d8
@@ -72,11 +73,14 @@ def spelt_out(rule: "str | fs.Hybrid | fs.MixedNoIdle", typed: str) -> str:
     return typed
 
 # %% ../../nbs/cli/03_rules.ipynb #5eb0b30a
-def fitting_rules(shop: fs.Instance) -> list[str]:
-    rules = list(fs.RULES)
-    try:
-        fs.schedule(shop, "busy")
-    except fs.InputError as error:
-        tell(f"flowshop: note: Left out busy. {error}")
-        rules.remove("busy")
+def fitting_rules(shop: fs.Instance, fixed: Fixed) -> list[str]:
+    rules = []
+    for rule in fs.RULES:
+        try:
+            fixed.timed(shop, rule)
+            rules.append(rule)
+        except fs.InputError as error:
+            if rule == "classic":
+                raise
+            tell(f"flowshop: note: Left out {rule}. {reworded(error)}")
     return rules

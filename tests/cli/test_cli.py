@@ -16,7 +16,7 @@ import pytest
 
 import flowshop_nb as fs
 from flowshop_nb import cli
-from flowshop_nb.cli import messages, options, outputs, reports, rules, template
+from flowshop_nb.cli import clock, fixed_jobs, messages, options, outputs, reports, rules, settings, template
 
 NAMES, MACHINES = ["Rye", "Sour dough", "Bun, iced", "Crème"], ["Mix", "Bake", "Cool"]
 SHOP = fs.Instance.from_jobs([[4, 12, 6], [2, 7, 3], [9, 5, 8], [1, 2, 9]], NAMES, MACHINES)
@@ -282,7 +282,9 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numba", "pandas", "matplotlib", "scipy", "sympy", "openpyxl"}
 
 
-@pytest.mark.parametrize("module", [cli, messages, options, outputs, reports, rules, template])
+@pytest.mark.parametrize(
+    "module", [cli, clock, fixed_jobs, messages, options, outputs, reports, rules, settings, template]
+)
 def test_only_the_public_api_is_called(module):
     nodes = list(ast.walk(ast.parse(Path(module.__file__).read_bytes())))
     used = {
@@ -397,7 +399,7 @@ def test_what_a_library_prints_stays_out_of_the_json(answer, monkeypatch):
 
 def test_the_template_reads_back_before_and_after_it_is_filled_in(run):
     assert run("template", "mine.xlsx")[0] == 0
-    status, out, err = run("evaluate", "mine.xlsx", "--rule", "classic")
+    status, out, err = run("evaluate", "mine.xlsx", "--rule", "classic", "--without", "all")
     assert status == 0 and "5 jobs on 4 machines" in out and "Makespan: 240 min" in out
     assert "warning" not in err and "--due Due" in err and "--changeover Changeovers" in err
     book = openpyxl.load_workbook("mine.xlsx")
@@ -405,7 +407,7 @@ def test_the_template_reads_back_before_and_after_it_is_filled_in(run):
     book.save("mine.xlsx")
     assert "6 jobs on 4 machines" in run("evaluate", "mine.xlsx")[1]
     book.active.delete_cols(6, 2)
-    del book["Changeovers"]
+    del book["Changeovers"], book["Flowshop settings"]
     book.save("mine.xlsx")
     assert run("evaluate", "mine.xlsx")[2] == "" and fs.read("mine.xlsx").p[:, -1].tolist() == [1, 2, 3, 4]
 

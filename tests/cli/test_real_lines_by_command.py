@@ -1,10 +1,8 @@
 """The command takes dates, weights, changeovers, waits and buffers, and reports what is late."""
 
 import shlex
-from datetime import datetime
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import flowshop_nb as fs
@@ -164,16 +162,3 @@ def test_bad_input_is_one_message_before_any_search(refusal, monkeypatch, words,
 def test_ways_to_type_a_link(text, links):
     shop, rule = fs.Instance(CASE.p), fs.Hybrid(links)
     assert rule_of(shop, text) == rule_of(shop, str(rule)) == rule
-
-
-def test_one_command_takes_the_template_to_a_dated_timetable(run):
-    command = run("template", "shop.xlsx")[1].splitlines()[-1].strip()
-    assert (command,) in openpyxl.load_workbook("shop.xlsx")["Changeovers"].iter_rows(
-        max_col=1, values_only=True
-    )
-    status, out, err = run(*shlex.split(command)[1:])
-    assert status == 0 and "flowshop:" not in err and "tardiness 0 min (optimal)" in out
-    header, *rows = openpyxl.load_workbook("timetable.xlsx")["Timetable"].values
-    last = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
-    assert last["Baguettes"]["end"] <= last["Baguettes"]["due"] == datetime(2027, 1, 4, 6)
-    assert last["Scones"]["due"] is None and sum(row["changeover"] for row in last.values()) > 0

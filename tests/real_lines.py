@@ -4,7 +4,7 @@ The answers come from the definitions alone. Only `shop` and `rule` use the pack
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import permutations
 
@@ -25,6 +25,7 @@ class Case:
     due: list  # None where a job has none
     weight: list
     arguments: dict  # the same data, in one of the forms that Instance takes
+    opening: list | None = None  # [machine][job]: its changeover if it comes first
 
     def shop(self, scale=1, **more):
         """With every time divided by `scale`."""
@@ -34,7 +35,8 @@ class Case:
                 return {key: scaled(item) for key, item in value.items()}
             return [*map(scaled, value)] if isinstance(value, list) else value and value / scale
 
-        times = {name: scaled(v) for name, v in self.arguments.items() if name not in ("family", "weight")}
+        others = ("family", "weight", "previous")
+        times = {name: scaled(v) for name, v in self.arguments.items() if name not in others}
         return fs.Instance(scaled(self.p), **self.arguments | times | more)
 
     def rule(self, scale=1):
@@ -71,9 +73,16 @@ class Case:
                     if self.machines[i] == "busy" and kind:
                         yield (i, following), (i + 1, j), 0
 
-    def starts(self, order):
-        """[machine][job], found by raising starts until no constraint is broken."""
+    def floors(self, order):
+        """[machine][job]: the earliest starts, whatever the other jobs do."""
         s = [list(self.release), *([0] * len(self.release) for _ in self.p[1:])]
+        for row, changeovers in zip(s, self.opening or (), strict=False):
+            row[order[0]] = max(row[order[0]], changeovers[order[0]])
+        return s
+
+    def starts(self, order, floors=None):
+        """[machine][job], found by raising starts until no constraint is broken."""
+        s = floors or self.floors(order)
         arcs, changed = list(self.constraints(list(order))), True
         while changed:
             changed = False
@@ -87,8 +96,8 @@ class Case:
         in_time = all(s[0][j] >= self.release[j] for j in order)
         return in_time and all(s[i][k] >= s[h][j] + lag for (h, j), (i, k), lag in arcs)
 
-    def values(self, order):
-        ends = [start + time for start, time in zip(self.starts(order)[-1], self.p[-1], strict=True)]
+    def values(self, order, floors=None):
+        ends = [start + time for start, time in zip(self.starts(order, floors)[-1], self.p[-1], strict=True)]
         jobs = list(zip(ends, self.release, self.due, (Fraction(str(w)) for w in self.weight), strict=True))
         late = [(end - due, weight) for end, _, due, weight in jobs if due is not None and end > due]
         return {
@@ -98,9 +107,11 @@ class Case:
             "late-jobs": sum(weight for _, weight in late),
         }
 
-    def optima(self):
+    def optima(self, first=(), last=(), floors=None):
         """For each objective, its least value and the shortest makespan that goes with it."""
-        every = [self.values(order) for order in permutations(range(len(self.p[0])))]
+        free = [job for job in range(len(self.p[0])) if job not in (*first, *last)]
+        orders = [[*first, *middle, *last] for middle in permutations(free)]
+        every = [self.values(order, floors and floors(order)) for order in orders]
         return {name: min((values[name], values["makespan"]) for values in every) for name in OBJECTIVES}
 
 
@@ -159,6 +170,29 @@ def random_case(seed, n=None, m=None, style=None):
     p = [list(row) for row in zip(*jobs, strict=True)]
     links, machines = _links_and_machines(rng, m, top, style)
     return Case(p, links, machines, table, release, due, weight, arguments | {"due": due})
+
+
+def with_previous(case, seed):
+    """The same case after some job, some family, or a state that only the changeovers know."""
+    if "busy" in case.machines:
+        return case
+    rng, m, n = random.Random(seed), len(case.p), len(case.p[0])
+    given = case.arguments.get("changeover", {})
+    names = case.arguments.get("family") or [f"J{j + 1}" for j in range(n)]
+    if isinstance(given, list) or (given and rng.random() < 0.4):
+        job = rng.randrange(n)
+        opening = [list(table[job]) for table in case.changeover]
+        for row in opening if isinstance(given, list) else ():
+            row[job] = 0
+        previous = rng.choice([names[job], f"J{job + 1}"])
+        return replace(case, opening=opening, arguments=case.arguments | {"previous": previous})
+    top = rng.choice([1, 3, 10]) * max(1, *map(max, case.p))
+    times = {name: [rng.choice([0, rng.randint(0, top)]) for _ in range(m)] for name in sorted(set(names))}
+    pairs = given | {("Start", name): each for name, each in times.items()}
+    opening = [[times[name][i] for name in names] for i in range(m)]
+    return replace(
+        case, opening=opening, arguments=case.arguments | {"changeover": pairs, "previous": "Start"}
+    )
 
 
 @st.composite

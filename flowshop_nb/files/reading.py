@@ -31,6 +31,7 @@ from ..shop.clock import Start, checked_start
 from ..shop.display import counted
 from ..shop.errors import InputError, ReadWarning, some
 from ..shop.instances import Instance, note_origin, note_sources, note_unlisted
+from ..shop.job_data import checked_previous
 from ..shop.times import checked_unit, is_list
 
 # %% ../../nbs/files/01_reading.ipynb #df31250d
@@ -53,6 +54,7 @@ def _checked_reading(
     decimal: object,
     unit: object,
     start: object,
+    previous: object = None,
     **headings: object,
 ) -> Reading:
     if rows is not None and not (isinstance(rows, str) and rows.lower() in ("jobs", "machines")):
@@ -68,6 +70,7 @@ def _checked_reading(
         rows and rows.lower(), names or None, decimal, unit=checked_unit("" if unit is None else unit)
     )
     reading.start = None if start is None else checked_start(start)
+    reading.previous = None if previous is None else checked_previous(previous)
     for argument, heading in headings.items():
         if isinstance(heading, str) and heading.strip():
             reading.headings[argument] = heading.strip()
@@ -126,7 +129,7 @@ def _located(changeover: Any, encoding: object = None, grids: Sequence[Grid] = (
 def _changeovers(changeover: Any, shop: Instance, reading: Reading) -> tuple[Any, str, Unlisted | None]:
     """What `Instance` takes, what `origin` says of it, and the pairs that a file leaves out."""
     if not isinstance(changeover, _Table):
-        return for_copies(changeover, shop), "as given", None
+        return for_copies(changeover, shop, reading.previous), "as given", None
     grid, prefix = changeover.grid, f"In the changeovers, {changeover.source}: "
     own = replace(reading, separator=grid.separator, notes=list(grid.notes), proven_mark=None)
     with _prefixed(prefix):
@@ -148,6 +151,7 @@ def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: 
         **examples_of(shop, reading.start),
         "time 0": reading.start,
         "changeovers": changeovers,
+        "ran last": shop.previous,
         "left out": some(reading.left_out, 12),
     }
     parts = [f"{size}, {layout}, {unit}", *(f"{what}: {text}" for what, text in details.items() if text)]
@@ -166,7 +170,9 @@ def _shop(
     if unused := [f"{argument}=" for argument in reading.headings if argument not in times.by_argument]:
         raise InputError(f"Its layout has no headings for {' or '.join(unused)} to name.")
     times = repeated(times, reading) if "repeat" in times.by_argument else times
-    facts = {argument: values for argument, values in times.by_argument.items() if argument in JOB_FACTS}
+    facts: dict[str, Any] = {
+        argument: values for argument, values in times.by_argument.items() if argument in JOB_FACTS
+    }
     made = partial(
         Instance.from_jobs,
         times.by_job,
@@ -176,10 +182,10 @@ def _shop(
         unit=reading.unit,
         **facts,
     )
-    shop, account = made(), ""
+    shop, account = made(previous=reading.previous if changeover is None else None), ""
     if changeover is not None:
         found, account, unlisted = _changeovers(changeover, shop, reading)
-        shop = made(changeover=found)
+        shop = made(changeover=found, previous=reading.previous)
         note_unlisted(shop, unlisted)
     note_origin(
         shop, _origin(shop, times.layout, sheet, account, reading), reading.start if reading.dated else None
@@ -254,6 +260,7 @@ def read(
     weight: str | None = None,
     family: str | None = None,
     changeover: Any = None,
+    previous: str | None = None,
     start: Start | None = None,
 ) -> Instance:
     """Read a shop from CSV, TSV, plain text, a workbook or a benchmark file, whatever its extension.
@@ -295,6 +302,9 @@ def read(
     changeover
         The name of a sheet in the same workbook, or else another file, that holds a from-to table of families or
         jobs: a matrix, or a list with the headings From and To. Or such a DataFrame, or what `Instance` takes.
+    previous
+        The family or job that ran last, or a row of that table that belongs to no job, such as "Start".
+        The first job's changeover from it begins at time 0.
     start
         The moment of time 0, for releases and due dates: a datetime, or ISO text such as "2027-01-04 07:00".
         Give it again for a dated timetable. If dates were counted from it, any other start is refused there.
@@ -308,6 +318,7 @@ def read(
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
     facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
+    facts["previous"] = previous
     options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
@@ -335,13 +346,14 @@ def read_all(
     weight: str | None = None,
     family: str | None = None,
     changeover: Any = None,
+    previous: str | None = None,
     start: Start | None = None,
 ) -> dict[str, Instance]:
     """Every shop in a file, by name, in the file's order.
 
     Parameters
     ----------
-    path, rows, sheet, columns, encoding, decimal, unit, names, quantity, repeat, release, due, weight, family, changeover, start
+    path, rows, sheet, columns, encoding, decimal, unit, names, quantity, repeat, release, due, weight, family, changeover, previous, start
         As for `read`. They apply to every shop.
 
     Raises
@@ -351,6 +363,7 @@ def read_all(
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
     facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
+    facts["previous"] = previous
     options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)

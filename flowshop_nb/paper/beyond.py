@@ -38,9 +38,10 @@ def line_arcs(
     (m, n), has_changeovers = c.shape, c.any()
     C, A, B, R = m, 2 * m, 3 * m, 4 * m  # the rows at which c, a, b and r begin
     arcs: list[Arc] = []
-    if release.any():  # then the source is time 0
-        released = [j for j in range(n) if j == 0 or release[j] > 0]
-        arcs += [(("zero", 0, 0), ("start", 0, j), (+1, R, j)) for j in released]
+    if release.any() or c[:, 0].any():  # then the source is time 0
+        waits = {(0, j): (+1, R, j) for j in range(n) if j == 0 or release[j] > 0}
+        waits |= {(i, 0): (+1, C + i, 0) for i in range(m) if c[i, 0] > (0 if i else release[0])}
+        arcs += [(("zero", 0, 0), ("start", i, j), weight) for (i, j), weight in waits.items()]
     for j, i in product(range(n), range(m)):
         _, most, places = link = links[i] if i + 1 < m else LINKS["classic"]
         start, end = ("start", i, j), ("end", i, j)
@@ -94,7 +95,7 @@ def starts_by_machine(
     """Earliest starts where each machine is "classic", "no-idle" or "busy"."""
     ready, starts = release.tolist(), []  # ready[j]: when job j has left the previous machine
     for demand, times, changes in zip(machines, p.tolist(), c.tolist(), strict=True):
-        s = [ready[0]]
+        s = [max(ready[0], changes[0])]
         for j in range(1, len(times)):
             s.append(max(s[j - 1] + times[j - 1] + changes[j], ready[j]))
         if demand == "no-idle":

@@ -27,6 +27,7 @@ class Changeovers:
 
     group: Array  # [job]
     table: Array  # [machine, earlier group, later group]
+    first: Array | None = None  # [machine, group]: from what ran before the first job, if that is known
 
     @classmethod
     def none(cls, n: int) -> "Changeovers":
@@ -37,14 +38,24 @@ class Changeovers:
         """[machine, group]: the longest changeover into the group."""
         return np.asarray(self.table.max(axis=1))
 
+    @cached_property
+    def opening(self) -> Array:
+        """[machine, group]: the changeover before the first job, which begins at time 0."""
+        return np.zeros((1, self.table.shape[1]), np.int64) if self.first is None else self.first
+
+    def take_time(self) -> bool:
+        return bool(self.longest.any() or self.opening.any())
+
     def most_in_all(self, m: int, longest: float = math.inf) -> float:
-        """The most that the changeovers of any order add up to on m machines, if none exceeds `longest`."""
+        """The most that the changeovers between jobs add up to on m machines, if none exceeds `longest`."""
         each = np.minimum(self.longest[:, self.group], longest)
         return float(each.sum()) * (m // len(each))
 
     def along(self, order: Sequence[int] | Array, m: int) -> Array:
         """[machine, position]: the changeover before each job of an order."""
-        groups, times = self.group[order], np.zeros((m, len(order)), self.table.dtype)
+        groups = self.group[order]
+        times = np.zeros((m, len(order)), np.result_type(self.table, self.opening))
+        times[:, :1] = self.opening[:, groups[:1]]
         times[:, 1:] = self.table[:, groups[:-1], groups[1:]]
         return times
 
@@ -54,9 +65,17 @@ class Changeovers:
         times[:, range(n), range(n)] = 0
         return np.broadcast_to(times, (m, n, n))
 
+    def among(self, jobs: Sequence[int] | Array, after_group: int) -> "Changeovers":
+        """Those of some of the jobs, on a line on which a job of that group ran last."""
+        groups, group = np.unique(self.group[jobs], return_inverse=True)
+        table = self.table[:, groups[:, None], groups]
+        return Changeovers(group, table, self.table[:, after_group, groups])
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Changeovers):
             return NotImplemented
+        if (self.opening[:, self.group] != other.opening[:, other.group]).any():
+            return False
         # Two jobs can speak for all that share their group in both tables.
         both = self.group * len(other.group) + other.group
         firsts, lasts = (np.unique(keys, return_index=True)[1] for keys in (both, both[::-1]))
@@ -199,10 +218,11 @@ class Unlisted(NamedTuple):
     group: Array  # [job]
     missing: Array  # [machine, earlier group, later group], with one layer if no machine is named
     machines: dict[int, str]  # those that the file names
+    before: tuple[int, ...] = ()  # the group that ran last, if that is known
 
     def used_by(self, orders: Iterable[Sequence[int]]) -> list[str]:
         """In words, those that follow each other in any of the orders."""
-        steps = (pair for order in orders for pair in pairwise(self.group[order].tolist()))
+        steps = (pair for order in orders for pair in pairwise([*self.before, *self.group[order].tolist()]))
         found = []
         for earlier, later in dict.fromkeys(steps):
             if (missing := self.missing[:, earlier, later]).any():
@@ -212,7 +232,7 @@ class Unlisted(NamedTuple):
         return found
 
 # %% ../../nbs/shop/11_changeovers.ipynb #2f46a3ac
-def checked_changeovers(
+def _between_jobs(
     given: Any, jobs: Sequence[str], machines: Sequence[str], family: Sequence[str] | None
 ) -> Changeovers:
     if isinstance(given, list | tuple):  # it may hold a frame for each machine
@@ -223,17 +243,60 @@ def checked_changeovers(
         ]
     given = _by_labels(given, jobs, family)
     if isinstance(given, Changeovers):
-        found = _checked_groups(given, len(jobs), len(machines))
-    elif isinstance(given, Mapping):
-        found = _from_pairs(given, jobs, machines, family)
+        return _checked_groups(given, len(jobs), len(machines))
+    if isinstance(given, Mapping):
+        return _from_pairs(given, jobs, machines, family)
+    return _from_table(given, jobs, machines)
+
+
+def _smallest(layers: Array) -> Array:
+    layers = layers[:1].copy() if (layers == layers[0]).all() else layers
+    return layers.astype(np.int64) if (layers == np.floor(layers)).all() else layers
+
+
+def checked_changeovers(
+    given: Any,
+    jobs: Sequence[str],
+    machines: Sequence[str],
+    family: Sequence[str] | None,
+    previous: str | None = None,
+) -> Changeovers:
+    if previous is None or (isinstance(given, Changeovers) and given.first is not None):
+        found = _between_jobs(given, jobs, machines, family)
     else:
-        found = _from_table(given, jobs, machines)
+        found = _after(previous, given, jobs, machines, family)
     table, alone = found.table.copy(), np.flatnonzero(np.bincount(found.group) == 1)
     table[:, alone, alone] = 0
-    table = table[:1].copy() if (table == table[0]).all() else table
-    return Changeovers(found.group, table.astype(np.int64) if (table == np.floor(table)).all() else table)
+    return Changeovers(found.group, _smallest(table), None if found.first is None else _smallest(found.first))
 
-# %% ../../nbs/shop/11_changeovers.ipynb #523d862b
+# %% ../../nbs/shop/11_changeovers.ipynb #ade2fda0
+def _after(
+    previous: str, given: Any, jobs: Sequence[str], machines: Sequence[str], family: Sequence[str] | None
+) -> Changeovers:
+    is_several = isinstance(given, list | tuple)
+    pairs = [_by_labels(part, jobs, family) for part in (given if is_several else [given])]
+    if not pairs or not all(isinstance(part, Mapping) for part in pairs):
+        if previous not in jobs:
+            raise InputError(
+                f"previous is {previous!r}, but the rows of a table of numbers are the jobs: {some(jobs)}. "
+                f"Name one of them, or give the changeovers as pairs, as in {{({previous!r}, {jobs[0]!r}): 30}}."
+            )
+        found = _between_jobs(given, jobs, machines, family)
+        return found.among(range(len(jobs)), found.group[jobs.index(previous)])
+
+    labels = {str(pair[0]) for part in pairs for pair in part if isinstance(pair, tuple) and pair}
+    if previous not in {*jobs, *(family or ()), *labels} and ANY not in labels:
+        raise InputError(
+            f"previous is {previous!r}, which is no family or job, and no changeover begins from it. "
+            f"Use one of {some(sorted(labels) or jobs, 12)}."
+        )
+    if family:
+        is_a_job = previous in jobs and previous not in family
+        family = [*family, family[jobs.index(previous)] if is_a_job else previous]
+    found = _between_jobs(pairs if is_several else pairs[0], [*jobs, previous], machines, family)
+    return found.among(range(len(jobs)), found.group[-1])
+
+# %% ../../nbs/shop/11_changeovers.ipynb #52574469
 #| code-fold: true
 #| code-summary: "Frames, and groups that were saved"
 def _by_labels(frame: Any, jobs: Sequence[str], family: Sequence[str] | None) -> Any:
@@ -263,4 +326,9 @@ def _checked_groups(given: Changeovers, n: int, m: int) -> Changeovers:
     if given.table.shape not in ((1, count, count), (m, count, count)):
         raise InputError(f"The changeovers must be tables of {count} by {count}: one, or one per machine.")
     cell = "The changeover in table {} from group {} to group {}".format
-    return Changeovers(given.group.astype(np.int64), _checked_cells(given.table, cell))
+    first = given.first
+    if first is not None:
+        if first.shape not in ((1, count), (m, count)):
+            raise InputError(f"The first changeovers must be rows of {count}: one, or one per machine.")
+        first = _checked_cells(first, "The first changeover in row {} to group {}".format)
+    return Changeovers(given.group.astype(np.int64), _checked_cells(given.table, cell), first)

@@ -29,6 +29,7 @@ def on_machine(start: Array, end: Array, change: Array, demand: str) -> Iterator
 
 
 _CHANGING = "{next_job} starts on {machine} at {late}, but the changeover from {job} lasts until {early}"
+_OPENING = "{job} starts on {machine} at {late}, but its changeover lasts until {early}"
 
 # %% ../../nbs/shop/08_checks.ipynb #c8332068
 def on_link(
@@ -65,6 +66,7 @@ def inequalities(timing: Timing) -> Iterator[tuple[int, Inequality]]:
     change = line.changeover[:, 1:]
     for i, demand in enumerate(line.machines):
         found = [*on_machine(s[i], end[i], change[i], demand)]
+        found.append((line.changeover[i, :1], s[i, :1], _OPENING))
         if i == 0:
             found.append((line.release, s[0], "{job} starts at {late}, before its release at {early}"))
         if i + 1 < len(s):

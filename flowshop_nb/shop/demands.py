@@ -44,15 +44,16 @@ def _without_changeovers(line: Line) -> Line:
 
 
 def _changeover_traits(line: Line, jobs: Array) -> Array:
-    table, seen = line.changeovers.table, dict[bytes, int]()
+    table, opening, seen = line.changeovers.table, line.changeovers.opening, dict[bytes, int]()
     groups, group_of_job = np.unique(line.changeovers.group[jobs], return_inverse=True)
-    ways = [seen.setdefault(table[:, g].tobytes() + table[:, :, g].tobytes(), len(seen)) for g in groups]
+    times = (table[:, g].tobytes() + table[:, :, g].tobytes() + opening[:, g].tobytes() for g in groups)
+    ways = [seen.setdefault(each, len(seen)) for each in times]
     return np.array(ways, np.int64)[group_of_job]
 
 
 CHANGEOVERS = Demand(
     "changeovers",
-    is_made=lambda line: bool(line.changeovers.longest.any()),
+    is_made=lambda line: line.changeovers.take_time(),
     without=_without_changeovers,
     traits=_changeover_traits,
 )

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Order', 'Instance', 'job_data', 'with_times', 'exact_data', 'whole_times', 'note_origin', 'time_zero', 'note_sources',
-           'sources', 'note_unlisted', 'warn_of_unlisted', 'checked_shop', 'checked_order']
+           'sources', 'note_unlisted', 'warn_of_unlisted', 'checked_shop', 'checked_jobs', 'checked_order']
 
 # %% ../../nbs/shop/04_instances.ipynb #50c32945
 import warnings
@@ -49,6 +49,7 @@ def _on_screen(shop: "Instance") -> Table:
     data = shop._data.given()
     size = f"{counted(shop.n_jobs, 'job')} on {counted(shop.n_machines, 'machine')}"
     size += " with changeovers" if data.pop("changeover", None) else ""
+    size += f", after {previous}" if (previous := data.pop("previous", None)) else ""
     size += f", times in {shop.unit}" if shop.unit else ""
     columns = [*shop.p, *data.values()]
 
@@ -86,6 +87,9 @@ class Instance(ShownAsTable):
         `{("red", "white"): 30}`, of two families or two job names, with one time or one per machine.
         Pairs that are left out take no time, and a pair of jobs overrules that of their families.
         `"*"` stands for any other family or job, unless one has that name; the more exact entry wins.
+    previous
+        The family or job that ran last, or a name that only `changeover` has, such as "Start". The first job's
+        changeover from it begins at time 0 on each machine. Default: the first job needs none.
 
     Raises
     ------
@@ -108,6 +112,7 @@ class Instance(ShownAsTable):
         weight: Any = None,
         family: Any = None,
         changeover: Any = None,
+        previous: str | None = None,
     ) -> None:
         table = as_table(p, "machine")
         self._machine_names = _checked_names(machine_names, table.shape[0], "machine")
@@ -120,7 +125,7 @@ class Instance(ShownAsTable):
         self._sources: tuple[str, ...] = ()
         self._unlisted: Unlisted | None = None
         data = {"release": release, "due": due, "weight": weight, "family": family, "changeover": changeover}
-        self._data = JobData.of(self._job_names, self._machine_names, **data)
+        self._data = JobData.of(self._job_names, self._machine_names, previous=previous, **data)
         if changeover is not None:
             _ = self._exact.changeover  # a large table is read now, and not within a solver's time limit
 
@@ -138,6 +143,7 @@ class Instance(ShownAsTable):
         weight: Any = None,
         family: Any = None,
         changeover: Any = None,
+        previous: str | None = None,
     ) -> "Instance":
         """A shop from a table with a row per machine.
 
@@ -145,7 +151,7 @@ class Instance(ShownAsTable):
         ----------
         times
             `times[i][j]` is the time of job j on machine i: a number that is 0 or more.
-        job_names, machine_names, name, unit, release, due, weight, family, changeover
+        job_names, machine_names, name, unit, release, due, weight, family, changeover, previous
             As for `Instance`.
 
         Raises
@@ -154,7 +160,7 @@ class Instance(ShownAsTable):
             If a time is negative, missing, infinite or too large, the table is ragged, or the names do not fit it.
         """
         data = {"release": release, "due": due, "weight": weight, "family": family, "changeover": changeover}
-        return cls(times, job_names, machine_names, name, unit=unit, **data)
+        return cls(times, job_names, machine_names, name, unit=unit, previous=previous, **data)
 
     @classmethod
     def from_jobs(
@@ -170,6 +176,7 @@ class Instance(ShownAsTable):
         weight: Any = None,
         family: Any = None,
         changeover: Any = None,
+        previous: str | None = None,
     ) -> "Instance":
         """A shop from a table with a row per job.
 
@@ -177,7 +184,7 @@ class Instance(ShownAsTable):
         ----------
         times
             `times[j][i]` is the time of job j on machine i: a number that is 0 or more.
-        job_names, machine_names, name, unit, release, due, weight, family, changeover
+        job_names, machine_names, name, unit, release, due, weight, family, changeover, previous
             As for `Instance`.
 
         Raises
@@ -186,7 +193,9 @@ class Instance(ShownAsTable):
             If a time is negative, missing, infinite or too large, the table is ragged, or the names do not fit it.
         """
         data = {"release": release, "due": due, "weight": weight, "family": family, "changeover": changeover}
-        return cls(as_table(times, "job").T, job_names, machine_names, name, unit=unit, **data)
+        return cls(
+            as_table(times, "job").T, job_names, machine_names, name, unit=unit, previous=previous, **data
+        )
 
     @staticmethod
     def from_frame(
@@ -203,6 +212,7 @@ class Instance(ShownAsTable):
         weight: str | None = None,
         family: str | None = None,
         changeover: Any = None,
+        previous: str | None = None,
         start: Any = None,
     ) -> "Instance":
         """A shop from a pandas DataFrame, which is understood as `read` understands a table in a file.
@@ -217,8 +227,8 @@ class Instance(ShownAsTable):
             The machines by name, in the order in which jobs visit them.
         unit, names, quantity, repeat, release, due, weight, family, start
             As for `read`.
-        changeover
-            A from-to table as a DataFrame or a file, as for `read`; or what `Instance` takes.
+        changeover, previous
+            A from-to table as a DataFrame or a file, or what `Instance` takes; and what ran last. As for `read`.
 
         Raises
         ------
@@ -228,6 +238,7 @@ class Instance(ShownAsTable):
         from flowshop_nb.files.reading import shop_from_frame
 
         facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
+        facts["previous"] = previous
         return shop_from_frame(
             frame, rows, columns, unit, changeover, start, quantity=quantity, repeat=repeat, **facts
         )
@@ -291,6 +302,11 @@ class Instance(ShownAsTable):
     def changeover(self) -> Array | None:
         """`changeover[i, j, k]` lies between job j and job k on machine i. None if the shop has no changeovers."""
         return self._changeover
+
+    @property
+    def previous(self) -> str | None:
+        """What ran last before these jobs, or None if the first job needs no changeover."""
+        return self._data.previous
 
     @property
     def origin(self) -> str:
@@ -416,14 +432,13 @@ def checked_shop(shop: object) -> Instance:
     return shop
 
 
-def checked_order(shop: Instance, order: Order | None, argument: str = "order") -> list[int]:
-    """`order` as job indices. None stands for the jobs as given."""
-    n, names = checked_shop(shop).n_jobs, shop.job_names
-    if order is None:
-        return list(range(n))
-    if not is_list(order):
-        raise InputError(f"{argument} must be a list of job indices or job names, not {order!r}.")
-    jobs: list[Any] = order.tolist() if isinstance(order, np.ndarray) else list(order)
+def checked_jobs(shop: Instance, given: Order, argument: str) -> list[int]:
+    """Some of a shop's jobs as indices."""
+    n, names = shop.n_jobs, shop.job_names
+    if not is_list(given):
+        example = f", as in {argument}=[{given!r}]" if isinstance(given, str) and given in names else ""
+        raise InputError(f"{argument} must be a list of job indices or job names{example}, not {given!r}.")
+    jobs: list[Any] = given.tolist() if isinstance(given, np.ndarray) else list(given)
     if set(map(type, jobs)) != {int} or min(jobs) < 0 or max(jobs) >= n:
         index_of = {name: j for j, name in enumerate(names)}
         for k, job in enumerate(jobs):
@@ -436,6 +451,15 @@ def checked_order(shop: Instance, order: Order | None, argument: str = "order") 
                     f"{argument} holds {job!r}, which is no job of this shop. "
                     f"Use indices from 0 to {n - 1}, or the names {some(names)}."
                 )
+    return jobs
+
+
+def checked_order(shop: Instance, order: Order | None, argument: str = "order") -> list[int]:
+    """`order` as job indices. None stands for the jobs as given."""
+    n, names = checked_shop(shop).n_jobs, shop.job_names
+    if order is None:
+        return list(range(n))
+    jobs = checked_jobs(shop, order, argument)
     counts = np.bincount(np.array(jobs, dtype=np.int64), minlength=n)
     faults = {"repeats": np.flatnonzero(counts > 1), "leaves out": np.flatnonzero(counts == 0)}
     if found := [

@@ -42,7 +42,8 @@ class Line:
         m, n = self.p.shape
         changing = self.changeovers.most_in_all(m)
         waiting = n * sum(least for least, _, _ in self.links)
-        return float(self.release.max() + self.p.sum(dtype=float) + waiting + changing)
+        last_date = max(self.release.max(), self.changeovers.opening.max())
+        return float(last_date + self.p.sum(dtype=float) + waiting + changing)
 
 # %% ../../nbs/shop/13_lines.ipynb #47c0d298
 def waits_of(links: list[Link]) -> Array:
@@ -56,13 +57,13 @@ def line_of(shop: Instance, rule: Rule) -> Line:
     (m, n), data = shop.p.shape, job_data(shop)
     links, machines = links_of(rule, m), links_and_machines(rule, m)[1]
     changeovers = data.changeover or Changeovers.none(n)
-    if "busy" in machines and changeovers.longest.any():
+    if "busy" in machines and changeovers.take_time():
         raise InputError(
             "The busy rule cannot be combined with changeovers: a busy machine holds each job until it starts "
             "the next, so it is never empty for one. Under no-idle, a machine may change over between jobs."
         )
     release = np.zeros(n, np.int64) if data.release is None else data.release
-    kind = np.result_type(shop.p, changeovers.table, release, waits_of(links))
+    kind = np.result_type(shop.p, changeovers.table, changeovers.opening, release, waits_of(links))
     line = Line(shop.p.astype(kind, copy=False), links, machines, changeovers, release)
     if line.horizon > MAX_TOTAL:
         from flowshop_nb.shop.demands import demands_of

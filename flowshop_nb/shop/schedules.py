@@ -7,6 +7,7 @@ __all__ = ['Schedule', 'schedule', 'makespan']
 
 # %% ../../nbs/shop/07_schedules.ipynb #c56f065f
 from functools import cached_property
+from itertools import chain
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from .exact import Exact
 from .instances import Instance, Order, checked_order, exact_data, job_data
 from .lines import leave_times, line_of
 from .objectives import value_of
+from .replans import Replan, before_now, changes_between, checked_old_plan, planned_at
 from .rules import Rule, checked_rule
 from .times import MAX_TOTAL, Array, Time, show_time
 from .timing import Timing, earliest_starts, read_starts, timing
@@ -109,6 +111,7 @@ class Schedule(ShownAsTable):
         self._order = checked_order(shop, order)
         self.shop, self.rule = shop, checked_rule(rule)
         self.start = _checked_starts(shop, start)
+        self._replans: tuple[Replan, ...] = ()
 
     @cached_property
     def end(self) -> Array:
@@ -136,9 +139,44 @@ class Schedule(ShownAsTable):
 
     @cached_property
     def changeover(self) -> Array:
-        """The changeover before each operation, indexed like `start`. It begins when the previous job leaves."""
+        """The changeover before each operation, indexed like `start`."""
         times = line_of(self.shop, self.rule).changeovers.along(self._order, self.shop.n_machines)
         return _frozen(times[:, np.argsort(self._order)])
+
+    @cached_property
+    def changeover_start(self) -> Array:
+        """When each changeover begins: as the job before leaves, at 0 for the first job, or else at `now`."""
+        order = self._order
+        free = np.pad(self.leave[:, order[:-1]], ((0, 0), (1, 0)))
+        return _frozen(np.maximum(free, planned_at(self._replans, len(order)))[:, np.argsort(order)])
+
+    @property
+    def now(self) -> Time | None:
+        """The time at which `solve` planned this schedule again, with `keep`; or None."""
+        return self._replans[-1].now if self._replans else None
+
+    @property
+    def kept(self) -> list[int]:
+        """The jobs that had begun by `now`, and stayed at their times. They open the order."""
+        return self._order[: self._replans[-1].kept] if self._replans else []
+
+    def changes(self, old: "Schedule") -> "pd.DataFrame":
+        """What differs from an older schedule, with a row for each job that is "new", "moved" or "gone".
+
+        The columns are job, change, old_position, position (both from 1) and shift: how much later the job ends.
+        Jobs are matched by name, and one has moved if any of its operations starts or ends at another time.
+
+        Parameters
+        ----------
+        old
+            The older schedule, which counts time from the same moment.
+
+        Raises
+        ------
+        InputError
+            If `old` is no Schedule, or has other machines or another unit.
+        """
+        return changes_between(checked_old_plan(old, self.shop, "old"), self)
 
     @cached_property
     def _exact_start(self) -> Exact:
@@ -173,7 +211,7 @@ class Schedule(ShownAsTable):
         return value_of(self, objective)
 
     def check(self) -> bool:
-        """Return True if the schedule obeys its rule, and the shop's changeovers and releases. Jobs may be late.
+        """Return True if the schedule obeys its rule, the shop's changeovers and releases, and `now`. Jobs may be late.
 
         Raises
         ------
@@ -181,7 +219,7 @@ class Schedule(ShownAsTable):
             If it does not. The message says where.
         """
         jobs = [self.shop.job_names[j] for j in self._order]
-        for fault in violations(self._timing, self.shop.machine_names, jobs):
+        for fault in chain(violations(self._timing, self.shop.machine_names, jobs), before_now(self)):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
@@ -299,10 +337,11 @@ class Schedule(ShownAsTable):
         if not isinstance(other, Schedule):
             return NotImplemented
         same_task = (self.shop, self.rule, self._order) == (other.shop, other.rule, other._order)
-        return same_task and np.array_equal(self.start, other.start)
+        return same_task and np.array_equal(self.start, other.start) and self._replans == other._replans
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.shop, self.rule, self._order, self.start)
+        notes = {"_replans": self._replans} if self._replans else None
+        return type(self), (self.shop, self.rule, self._order, self.start), notes
 
     def _table(self) -> Table:
         return _on_screen(self)

@@ -8,11 +8,11 @@ __all__ = ['Timing', 'timing', 'earliest_starts', 'read_starts']
 # %% ../../nbs/shop/17_timing.ipynb #76ca9678
 import math
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .changeovers import Changeovers
 from .errors import InputError
 from .exact import Exact, in_common_ticks
 from .instances import Instance, exact_data
@@ -42,11 +42,13 @@ def timing(shop: Instance, rule: Rule, order: list[int], start: Exact | None = N
     if (table := exact.changeover) is None:
         changeovers = Exact.of(line.changeovers.along(order, m))
     else:
-        changeovers = Exact(replace(line.changeovers, table=table.ticks).along(order, m), table.scale)
-    tables = [exact.p[:, order], changeovers, exact.release[order], Exact.of(waits_of(line.links))]
+        changeovers = Exact(Changeovers(line.changeovers.group, table.ticks).along(order, m), table.scale)
+    opening = Exact.of(line.changeovers.along(order[:1], m))
+    tables = [exact.p[:, order], changeovers, opening, exact.release[order], Exact.of(waits_of(line.links))]
     if start is not None:
         tables.append(start[:, order])
-    (p, changeover, release, waits, *given), scale = in_common_ticks(*tables)
+    (p, changeover, first_changeover, release, waits, *given), scale = in_common_ticks(*tables)
+    changeover[:, :1] = first_changeover
     links = [
         (least, most if limit < math.inf else math.inf, places)
         for (least, most), (_, limit, places) in zip(waits.tolist(), line.links, strict=True)

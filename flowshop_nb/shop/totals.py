@@ -60,11 +60,12 @@ def totals_by_machine(plan: "Schedule", start: Start | None = None) -> "pd.DataF
     work, blocked = ticks.p.sum(axis=1), (ticks.leave - ticks.end).sum(axis=1)
     changing = {"changeover": ticks.changeover.sum(axis=1)} if job_data(plan.shop).changeover else {}
     used = work + blocked + sum(changing.values())
+    used_between = used - ticks.changeover[:, 0]
     return pd.DataFrame(
         {"machine": list(plan.shop.machine_names)}
         | ticks.moments(start, start=first, end=last)
         | ticks.amounts(work=work, **changing)
-        | ticks.gaps(blocked=blocked, idle=ticks.end.max() - used, idle_between=last - first - used)
+        | ticks.gaps(blocked=blocked, idle=ticks.end.max() - used, idle_between=last - first - used_between)
     )
 
 # %% ../../nbs/shop/09_totals.ipynb #612c748d

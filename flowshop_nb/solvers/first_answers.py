@@ -41,9 +41,12 @@ def first_orders(problem: Problem) -> Iterator[Array]:
 
 def first_answer(problem: Problem, initial: list[int], seed: int = 0, workers: int = 1) -> Search:
     """A search that holds the best of the first orders, and the quick bound."""
-    search = Search(problem.line.p, initial, problem.cost(initial), seed, workers)
+    search = Search(problem.line.p, initial, problem.cost(initial), seed, workers, problem.fixed)
     search.traits = search.p if problem.is_plain else traits(problem)
-    for order in first_orders(problem):
+    if problem.n_free <= 1:  # there is no other order
+        search.raise_bound(search.value)
+        return search
+    for order in map(problem.fixed.imposed_on, first_orders(problem)):
         search.offer(order, problem.cost(order))
     search.raise_bound(problem_bound(problem, with_demands=search.p.size <= MOST_PLAIN_OPERATIONS))
     return search
@@ -59,11 +62,11 @@ def hurried_orders(search: Search, problem: Problem) -> Iterator[Array]:
 
     (m, n), counts = search.p.shape, kinds_of(search.traits)[2]
     if neh_is_quick(search.p, problem.nearest_rule):
-        yield neh_order(search.p, problem.nearest_rule)
+        yield problem.fixed.imposed_on(neh_order(search.p, problem.nearest_rule))
     width = min(HURRIED_WIDTH, HURRIED_WORK // (n * n * (m + 5)))
     if width and not problem.is_plain:
         scorer = GeneralScorer(search, problem, compiled=False)
         tags = search.rng.integers(2**48, size=(2, len(counts)))
         kinds = without_pause(run_beam(scorer, counts, tags, width, search))
         if kinds is not None:
-            yield jobs_of(search.traits, kinds)
+            yield jobs_of(search.traits, kinds, search.fixed)

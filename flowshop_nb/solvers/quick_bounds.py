@@ -88,7 +88,7 @@ def quick_bound(p: Array, rule: Rule) -> int:
 def problem_bound(problem: Problem, with_demands: bool = True) -> int:
     """The same for a problem, with its other demands and its objective."""
     makespan = quick_bound(problem.line.p, problem.nearest_rule)
-    if problem.is_plain or not with_demands:
+    if (problem.is_plain and not problem.fixed.first) or not with_demands:
         return problem.cost_of(0, makespan)
     from flowshop_nb.solvers.general.bounds import general_bound
 

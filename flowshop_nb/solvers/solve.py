@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..shop.clock import Start
 from ..shop.demands import is_plain
 from ..shop.errors import InputError, whole_number
 from ..shop.instances import Instance, Order, checked_order, warn_of_unlisted
@@ -29,10 +30,12 @@ from ..shop.rules import Rule, checked_rule
 from ..shop.schedules import Schedule, schedule
 from ..shop.times import Time, show_time
 from .engine.budget import Budget
+from .engine.fixed_jobs import FixedJobs, checked_fixed_jobs
 from .engine.interrupts import ctrl_c_pressed, gentle_interrupts
 from .engine.run_loop import Bar, Run, someone_is_watching, supervise
 from .engine.scaling import Scaling
 from .first_answers import first_answer, hurried_orders
+from .replanning import Remainder
 from .solutions import Moment, Solution, ValueMoment
 from .strategies import search_steps
 from ..theory.reductions import check_map_size
@@ -117,7 +120,9 @@ def _reported_bound(plan: Schedule, scaling: Scaling, cost: int) -> Time:
     """A bound on the cost in the shop's unit. It equals the plan's value only if that is proven."""
     shop, objective = plan.shop, scaling.problem.objective
     value = plan.value(objective)
-    all_alike = shop.n_jobs == 1 or (shop.n_machines == 1 and objective == "makespan" and is_plain(shop))
+    all_alike = scaling.problem.n_free <= 1 or (
+        shop.n_machines == 1 and objective == "makespan" and is_plain(shop)
+    )
     if all_alike or scaling.exact_bound(cost) >= exact_value(plan, objective):
         return value
     return min(scaling.bound(cost), math.nextafter(value, 0))
@@ -133,9 +138,12 @@ def _history(run: Run, scaling: Scaling, value: Time, bound: Time) -> list[Momen
     return [*trace, moment(run.clock(), value, bound)]
 
 
-def _solution(shop: Instance, rule: Rule, objective: str, order: list[int], settings: _Settings) -> Solution:
+def _solution(
+    shop: Instance, rule: Rule, objective: str, order: list[int], fixed: FixedJobs, settings: _Settings
+) -> Solution:
+    order = fixed.imposed_on(order).tolist()
     while True:
-        scaling = Scaling(shop, rule, objective, order)
+        scaling = Scaling(shop, rule, objective, order, fixed)
         run = _search(scaling, order, settings)
         plan = schedule(shop, rule, run.search.order)
         if scaling.is_altered:  # that may have hidden that the first order was better
@@ -162,6 +170,10 @@ def solve(
     *,
     work_limit: int | None = None,
     objective: str = "makespan",
+    first: Order | None = None,
+    last: Order | None = None,
+    keep: Schedule | None = None,
+    now: Time | Start | None = None,
 ) -> Solution:
     """Find the best order, or the best that can be found in time. Ctrl-C returns the best so far.
 
@@ -175,7 +187,7 @@ def solve(
     seed
         Decides the random choices.
     initial
-        An order to start from. The result is never worse.
+        An order to start from, once any fixed or kept jobs are moved to their places. The result is never worse.
     workers
         The number of threads. Default: the available cores, up to 8.
     progress
@@ -186,6 +198,13 @@ def solve(
     objective
         "makespan", "flow-time", "tardiness" or "late-jobs", as in `Schedule.value`. Among orders that tie on
         one of the last two, the search prefers the shorter makespan.
+    first, last
+        Jobs that open and close the order, as listed, by name or index. `optimal` and the bound then refer
+        to the orders that respect them.
+    keep, now
+        To plan again in mid-week: the old schedule, and the time that it is, as a number or, if the shop has a
+        start, as a date and time. The jobs whose work or changeover began before `now` stay first, at their times,
+        and `first` follows them. They are matched by name. Nothing else, work or changeover, is placed before `now`.
 
     Warns
     -----
@@ -199,10 +218,13 @@ def solve(
     InputError
         If the rule or objective is unknown or does not fit the shop, `initial` is no permutation, another
         argument is out of range, or a plain no-wait shop on three or more machines has more than 10,000 jobs.
+        If `first` or `last` holds an unknown job, or one job twice. If `keep` is used under no-idle or busy, or a
+        job that stays has left the shop, has other times, or no longer obeys the rule.
     """
     started = time.perf_counter()
     order, rule = checked_order(shop, initial, "initial"), checked_rule(rule)
     objective = checked_objective(objective, shop)
+    fixed = checked_fixed_jobs(shop, first, last)
     check_size(shop, rule, objective)
     is_small = shop.n_jobs <= SMALL_JOBS and shop.n_machines <= SMALL_MACHINES
     settings = _Settings(
@@ -213,6 +235,11 @@ def solve(
         shows_bar=checked_progress(progress),
     )
     with gentle_interrupts() as ctrl_c:
-        best = _solution(shop, rule, objective, order, settings)
+        if keep is None and now is None:
+            best = _solution(shop, rule, objective, order, fixed, settings)
+        else:
+            rest = Remainder(shop, rule, keep, now, fixed)
+            order = rest.order(None if initial is None else order)
+            best = rest.completed(_solution(rest.shop, rule, objective, order, rest.fixed, settings))
     warn_of_unlisted(shop, [best.order])
     return replace(best, interrupted=best.interrupted or ctrl_c.pressed)

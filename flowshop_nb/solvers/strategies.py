@@ -9,9 +9,9 @@ __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', '
            'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
            'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
            'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
-           'no_idle', 'stronger_no_idle_bounds', 'with_storage', 'slowed_no_wait', 'without_storage', 'value_is_proven',
-           'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders', 'Strategy',
-           'strategy_for', 'search_steps']
+           'no_idle', 'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
+           'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders',
+           'Strategy', 'strategy_for', 'search_steps']
 
 # %% ../../nbs/solvers/02_strategies.ipynb #27427ae8
 from collections.abc import Callable, Collection
@@ -19,7 +19,6 @@ from copy import copy
 from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
 
-from ..shop.changeovers import Changeovers
 from ..shop.demands import BUFFERS, CHANGEOVERS, RELEASES, WAITS, Demand, relaxed
 from ..shop.rules import links_and_machines
 from ..shop.times import Array
@@ -36,9 +35,9 @@ STEPS_BEFORE_CUTS = 50
 MOST_KINDS_FOR_CUTS = 2000  # branch and cut keeps dense tables
 
 
-def search_tours(search: Search, changeovers: Changeovers | None = None) -> Steps:
-    """Solve a no-wait shop as a travelling salesman problem."""
-    from flowshop_nb.solvers.no_wait.assignment import assign, delays_in_steps
+def search_tours(search: Search, D: Array) -> Steps:
+    """Solve the travelling salesman problem whose cities are the search's jobs and a dummy job."""
+    from flowshop_nb.solvers.no_wait.assignment import assign
     from flowshop_nb.solvers.no_wait.subtour_search import subtour_branch_and_bound
     from flowshop_nb.solvers.no_wait.tours import (
         iterated_local_search,
@@ -47,7 +46,6 @@ def search_tours(search: Search, changeovers: Changeovers | None = None) -> Step
         patch_in_steps,
     )
 
-    D = yield from delays_in_steps(search.p, changeovers)
     needs_stopgap = search.p.shape[1] > SLOW_ASSIGNMENT_JOBS
     for assignment in assign(D):
         if needs_stopgap and assignment.bound:
@@ -69,7 +67,18 @@ def search_tours(search: Search, changeovers: Changeovers | None = None) -> Step
 
 
 def no_wait(search: Search, problem: Problem) -> Steps:
-    return search_tours(search, problem.line.changeovers if CHANGEOVERS in problem.demands else None)
+    from flowshop_nb.solvers.no_wait.assignment import delays_in_steps, free_delays
+
+    D = yield from delays_in_steps(search.p, problem.line.changeovers)
+    if not search.fixed:
+        yield from search_tours(search, D)
+        return
+    free = search.of_free_jobs()
+    for _ in chain(search_tours(free, free_delays(D, search.fixed)), [None]):
+        search.offer(search.fixed.around(search.free_jobs[free.order]), free.value)
+        search.raise_bound(free.bound)
+        free.share = search.share
+        yield
 
 # %% ../../nbs/solvers/02_strategies.ipynb #c48ef3fa
 MOST_TREE_JOBS = 5000  # a two-ended tree's arrays grow with the square of the number of jobs
@@ -92,7 +101,7 @@ def no_idle(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.heuristics.no_idle_scores import NoIdleScorer
     from flowshop_nb.solvers.trees.no_idle_tree import no_idle_tree
 
-    n = search.p.shape[1]
+    n = problem.n_free
     pricer = Pricer.of(search.p, "no-idle")
     greedy = iterated_greedy(search, pricer)
     scorers: list[BeamScorer] = [NoIdleScorer(search.p, rng) for rng in search.rng.spawn(search.workers)]
@@ -101,8 +110,10 @@ def no_idle(search: Search, problem: Problem) -> Steps:
         turns.insert(0, (no_idle_tree(search), 10 if n <= EASY_NO_IDLE_JOBS else 2))
     steps = in_turns(*turns)
     yield from first_order(search, greedy, pricer.effort)
-    yield from full_steps(search, steps, STEPS_BEFORE_STRONGER_BOUNDS)
-    yield from in_turns((steps, 1), (stronger_no_idle_bounds(search), 1))
+    if not search.fixed:  # the stronger bounds know nothing of fixed jobs
+        yield from full_steps(search, steps, STEPS_BEFORE_STRONGER_BOUNDS)
+        steps = in_turns((steps, 1), (stronger_no_idle_bounds(search), 1))
+    yield from steps
 
 
 def stronger_no_idle_bounds(search: Search) -> Steps:
@@ -119,6 +130,14 @@ EASY_CLASSIC_JOBS, EASY_CLASSIC_MACHINES = 20, 10  # within either, the classic 
 LONG_LINE_MACHINES = 20
 
 
+def prefix_tree(search: Search, problem: Problem) -> Steps:
+    """The general tree, unless the shop is too large for it."""
+    from flowshop_nb.solvers.general.tree import MOST_GENERAL_TREE_JOBS, general_tree
+
+    if problem.n_free <= MOST_GENERAL_TREE_JOBS:
+        yield from general_tree(search, problem)
+
+
 def with_storage(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.heuristics.beam_search import BeamScorer, beam_search
     from flowshop_nb.solvers.heuristics.classic_scores import ClassicScorer
@@ -127,9 +146,9 @@ def with_storage(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.trees.classic_tree import classic_tree
     from flowshop_nb.solvers.trees.insertion_tree import insertion_tree
 
-    (m, n), machines = search.p.shape, problem.line.machines
-    is_classic = _inner_machines(problem) == {"classic"}
-    is_busy = "busy" in machines
+    m, n, machines = len(search.p), problem.n_free, problem.line.machines
+    is_classic = _inner_machines(problem) <= {"classic"}
+    is_busy = "busy" in _inner_machines(problem)
     pricer = Pricer.of(search.p, problem.nearest_rule)
     greedy = iterated_greedy(search, pricer)
     turns = [(greedy, 3)]
@@ -137,10 +156,8 @@ def with_storage(search: Search, problem: Problem) -> Steps:
         proof_is_likely = n <= EASY_CLASSIC_JOBS or (is_classic and m <= EASY_CLASSIC_MACHINES)
         turns.append((classic_tree(search, machines), 60 if proof_is_likely else 1))
     if n <= LIKELY_PROOF_JOBS and is_busy:
-        from flowshop_nb.solvers.general.tree import general_tree
-
-        turns.append((general_tree(search, problem), 90))
-    if n <= LIKELY_PROOF_JOBS and is_classic and m > LONG_LINE_MACHINES:
+        turns.append((prefix_tree(search, problem), 90))
+    if n <= LIKELY_PROOF_JOBS and is_classic and m > LONG_LINE_MACHINES and not search.fixed:
         turns.append((insertion_tree(search), 90))
     if is_classic and n > EASY_CLASSIC_JOBS:
         scorers: list[BeamScorer] = [ClassicScorer(search.p) for _ in range(search.workers)]
@@ -154,10 +171,10 @@ GREEDY_LEADS_JOBS = 60  # beyond this, the beam finds better orders than iterate
 SLOWED_NO_WAIT_STEPS = 40
 
 
-def slowed_no_wait(search: Search, blocking_makespan: Callable[[Array], int]) -> Steps:
+def slowed_no_wait(search: Search, problem: Problem, blocking_makespan: Callable[[Array], int]) -> Steps:
     """Offer a good no-wait order as a blocking order."""
-    unslowed = Search(search.p, search.order, int(search.p.sum()) + 1)
-    steps = islice(search_tours(unslowed), SLOWED_NO_WAIT_STEPS)
+    unslowed = Search(search.p, search.order, int(search.p.sum()) + 1, fixed=search.fixed)
+    steps = islice(no_wait(unslowed, problem), SLOWED_NO_WAIT_STEPS)
     yield from takewhile(lambda _: not unslowed.proven, steps)
     search.offer(unslowed.order, blocking_makespan(unslowed.order))
 
@@ -169,9 +186,10 @@ def without_storage(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.heuristics.insertion import Pricer
     from flowshop_nb.solvers.heuristics.iterated_greedy import iterated_greedy
 
-    n, links = search.p.shape[1], _links(problem)
+    n, links = problem.n_free, _links(problem)
     pricer = Pricer.of(search.p, problem.nearest_rule)
-    greedy, sets = iterated_greedy(search, pricer), set_search(search, links)
+    greedy = iterated_greedy(search, pricer)
+    sets = prefix_tree(search, problem) if search.fixed else set_search(search, links)
     if n <= LIKELY_PROOF_JOBS:
         return in_turns((greedy, 3), (sets, 30))
     scorers: list[BeamScorer] = [BlockingScorer(search.p, links) for _ in range(search.workers)]
@@ -181,7 +199,7 @@ def without_storage(search: Search, problem: Problem) -> Steps:
         (once_grown(search, beam_search(search, pricer, scorers, narrow_runs=12)), 1),
     ]
     if set(links) == {"blocking"} and n <= SLOW_ASSIGNMENT_JOBS:
-        turns.append((once_grown(search, slowed_no_wait(search, pricer.value)), 4))
+        turns.append((once_grown(search, slowed_no_wait(search, problem, pricer.value)), 4))
     return in_turns(*turns)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #1e7f538b
@@ -257,10 +275,8 @@ TIE_BREAK_PATIENCE = 600  # steps
 
 def any_line(search: Search, problem: Problem) -> Steps:
     from flowshop_nb.solvers.general.bounds import general_bound
-    from flowshop_nb.solvers.general.tree import MOST_GENERAL_TREE_JOBS, general_tree
 
-    n = search.p.shape[1]
-    tree = general_tree(search, problem) if n <= MOST_GENERAL_TREE_JOBS else iter(())
+    n, tree = problem.n_free, prefix_tree(search, problem)
     if n <= TREE_ALONE_JOBS:
         yield from tree
         return
@@ -301,17 +317,18 @@ def _inner_machines(problem: Problem) -> set[str]:
 
 def _is_tiny(problem: Problem) -> bool:
     m, n = problem.line.p.shape
-    return bool(n <= FEW_JOBS and m <= MOST_MACHINES_FOR_ALL_ORDERS)
+    return bool(n <= FEW_JOBS and m <= MOST_MACHINES_FOR_ALL_ORDERS and not problem.fixed)
 
 
 def _is_a_tour(problem: Problem) -> bool:
-    n, links = len(problem.due), _links(problem)
-    if (
-        CHANGEOVERS in problem.demands
-    ):  # for a few jobs, the general tree is done before this would have compiled
-        return problem.is_rigid and FEW_JOBS < n <= MOST_JOBS
+    links = _links(problem)
+    if len(problem.due) > MOST_JOBS:
+        return False
+    if CHANGEOVERS in problem.demands:
+        # For a few jobs, the general tree is done before this would have compiled.
+        return problem.is_rigid and problem.n_free > FEW_JOBS
     # Blocking on the first link gives the same makespan as no-wait.
-    return set(links[1:]) == {"no-wait"} and links[0] != "classic" and n <= MOST_JOBS
+    return bool(links) and links[0] != "classic" and set(links[1:]) <= {"no-wait"}
 
 
 def _never_idles(problem: Problem) -> bool:

@@ -77,14 +77,16 @@ def check_map_size(shop: Instance) -> None:
         )
 
 # %% ../../nbs/theory/06_reductions.ipynb #2ec0a318
-def _distances(p: Array, group: Array, tables: Array, distance: str) -> Array:
+def _distances(p: Array, group: Array, tables: Array, opening: Array, distance: str) -> Array:
     p = paper.with_dummy_job(p)
-    if not tables.any():
+    if not tables.any() and not opening.any():
         return paper.delays(p) if distance == "delay" else paper.pair_makespans(p)
     leaves, D = p.cumsum(axis=0), np.zeros((p.shape[1], p.shape[1]), p.dtype)
     for i in range(len(p)):
         changeover = np.pad(tables[i % len(tables)][np.ix_(group, group)], (1, 0))
         np.fill_diagonal(changeover, 0)
+        changeover = changeover.astype(np.result_type(tables, opening))
+        changeover[0, 1:] = opening[i % len(opening), group]
         D = np.maximum(D, leaves[i, :, None] + changeover - (leaves[i] - p[i]))
     return D if distance == "delay" else D + leaves[-1]
 
@@ -97,8 +99,8 @@ def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
     Parameters
     ----------
     shop
-        The jobs and machines. Changeovers are part of the distances. Due dates and weights play no part in
-        the makespan.
+        The jobs and machines. Changeovers are part of the distances, and city 0 stands for `previous`.
+        Due dates and weights play no part in the makespan.
     distance
         "delay" for the paper's D, the least time from the start of j to the start of k. A tour's length is
         then its makespan. "pair" for the paper's d, the makespan of j followed by k. A tour's length is then
@@ -124,12 +126,13 @@ def tsp_matrix(shop: Instance, distance: str = "delay") -> Array:
         )
     if not isinstance(distance, str) or distance not in ("delay", "pair"):
         raise InputError(f'distance must be "delay" (the paper\'s D) or "pair" (its d), not {distance!r}.')
-    exact, group = exact_data(shop), line.changeovers.group
+    exact, group, opening = exact_data(shop), line.changeovers.group, line.changeovers.opening
     if exact.changeover is not None:
-        (p, tables), scale = in_common_ticks(exact.p, exact.changeover)
+        (p, tables, first), scale = in_common_ticks(exact.p, exact.changeover, Exact.of(opening))
         if p.dtype != object or scale == 1:
-            return Exact(_distances(p, group, tables, distance), scale).numbers()
-    return _distances(line.p, group, line.changeovers.table, distance)  # too many for Python's own integers
+            return Exact(_distances(p, group, tables, first, distance), scale).numbers()
+    # Too many for Python's own integers.
+    return _distances(line.p, group, line.changeovers.table, opening, distance)
 
 # %% ../../nbs/theory/06_reductions.ipynb #ffb28373
 def _checked_tour(tour: Iterable[int], n: int) -> list[int]:

@@ -43,6 +43,7 @@ class Reading:
     headings: dict[str, str] = field(default_factory=dict)  # by argument, as in {"due": "Ship by"}
     start: datetime | None = None  # the moment of time 0
     dated: bool = False  # some dates were counted from it
+    previous: str | None = None  # what ran last
     proven_mark: str | None = None  # the decimal mark, once the times have shown it
     converted: bool = False  # some times were written in another unit
     left_out: list[str] = field(default_factory=list)

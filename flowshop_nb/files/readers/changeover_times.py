@@ -296,8 +296,20 @@ def _note_starts(parts: Sequence[_Part], unused: Collection[str], table: FromTo,
         if (table.is_matrix and plain(label) not in later) or re.fullmatch(_STARTS, plain(label)):
             reading.notes.append(
                 f"The {line} {label!r} belongs to no job, so its times are left out. "
-                "No changeover is charged before the first job."
+                f"To charge them before the first job, give previous={label!r}."
             )
+
+
+def _ran_last(previous: str, labels: Collection[str], of_jobs: Sequence[str], shop: Instance) -> str:
+    """The name under which `previous` is looked up: that of a family or job, or else its own."""
+    ours = dict(zip(shop.job_names, of_jobs, strict=True)) | {name: name for name in of_jobs}
+    for names in (ours, {label: label for label in labels if plain(label) != ANY}):
+        spellings = {plain(known): name for known, name in names.items()} | names
+        if name := spellings.get(previous) or spellings.get(plain(previous)):
+            return name
+    if ANY not in map(plain, labels):
+        raise InputError(f"previous={previous!r} is none of its rows, which are {some(labels, 12)}.")
+    return previous
 
 # %% ../../../nbs/files/readers/25_changeover_times.ipynb #8b9ccc10
 def _is_none(entry: Entry) -> bool:
@@ -358,13 +370,18 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
     pairs = dict.fromkeys(entry[:2] for part in parts for entry in part.entries)
     labels = Counter(label for pair in pairs for label in pair)
     what, of_jobs, names = _matched(labels, shop)
-    number = {name: g for g, name in enumerate(dict.fromkeys(of_jobs))}
+    wanted = list(dict.fromkeys(of_jobs))
+    before = []
+    if reading.previous is not None:
+        before = [_ran_last(reading.previous, dict.fromkeys(earlier for earlier, _ in pairs), of_jobs, shop)]
+        names = {label: before[0] for label in labels if plain(label) == plain(before[0])} | names
+    number = {name: g for g, name in enumerate(dict.fromkeys(wanted + before))}
     wild = [label for label in labels if _is_any(label, names)]
     unused = [label for label in labels if label not in names and label not in wild]
-    lacking = sorted(number.keys() - names.values())
+    lacking = sorted(set(wanted) - set(names.values()))
     _check_spelling(lacking, labels, what, dict(zip(of_jobs[::-1], shop.job_names[::-1], strict=True)))
     if tables[0].is_matrix:
-        _check_lacking(parts, what, list(number), names)
+        _check_lacking(parts, what, wanted, names)
     else:
         if lacking and not wild:
             reading.notes.append(
@@ -373,7 +390,8 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
         _note_slips(labels, names, reading)
     if unused and not names:
         reading.notes.append(f"Used only the entries with *, since no job has the {what} {some(unused)}.")
-    _note_starts(parts, set(unused), tables[0], reading)
+    if not before:
+        _note_starts(parts, set(unused), tables[0], reading)
     places = {_machine(part.machine, shop) for part in parts if part.machine}
     machines = {i: name for i, name in enumerate(shop.machine_names) if i in places}
     titled = tables[0].is_matrix and any(is_setup(part.machine or "") for part in parts)
@@ -389,14 +407,16 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
     found = Changeovers(np.array([number[name] for name in of_jobs]), np.nan_to_num(given))
     account = f"by {what}, such as {_example(found.table, list(number), machines, shop)}"
     account += f", without the unused {some(unused, 12)}" if unused else ""
-    return found, account, Unlisted(tuple(number), found.group, missing, machines) if missing.any() else None
+    last_groups = tuple(number[name] for name in before)
+    unlisted = Unlisted(tuple(number), found.group, missing, machines, last_groups) if missing.any() else None
+    return found.among(range(shop.n_jobs), *last_groups) if before else found, account, unlisted
 
 
-def for_copies(changeover: Any, shop: Instance) -> Any:
+def for_copies(changeover: Any, shop: Instance, previous: str | None) -> Any:
     """What `Instance` takes as `changeover`, with a dictionary's pairs of jobs extended to their copies."""
     if not isinstance(changeover, Mapping):
         return changeover
     known = {plain(name) for pair in changeover if isinstance(pair, tuple) for name in pair}
     return checked_changeovers(
-        changeover, _originals(shop, known, shop.family), shop.machine_names, shop.family
+        changeover, _originals(shop, known, shop.family), shop.machine_names, shop.family, previous
     )

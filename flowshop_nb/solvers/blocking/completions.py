@@ -43,7 +43,7 @@ def number_of_sets(p: Array) -> int:
 # %% ../../../nbs/solvers/blocking/02_completions.ipynb #35962ae2
 @kernel
 def fill_completions(
-    into: Array, sets: SetNumbering, weights: Array, table: Array, start: int, stop: int
+    into: Array, sets: SetNumbering, weights: Array, last_weight: int, table: Array, start: int, stop: int
 ) -> None:
     """Fill the rows of `completions` from `start` up to `stop`. The rows before must be ready.
 
@@ -64,7 +64,7 @@ def fill_completions(
 
         arc_weight = 1
         if len(weights) > 0:
-            arc_weight = 0
+            arc_weight = last_weight
             for k in range(n_kinds):
                 arc_weight += held[k] * weights[k]
 
@@ -82,12 +82,13 @@ OVERHEAD_PER_KIND = 4  # of one set, in arcs
 
 
 def completions(
-    search: Search, D: Array, sets: SetNumbering, weights: Sequence[int] = ()
+    search: Search, D: Array, sets: SetNumbering, weights: Sequence[int] = (), last_weight: int = 0
 ) -> Generator[None, None, Array]:
     """Return table[set, j]: the shortest path from a job of kind j through the set to the dummy job.
 
     `D` has a row and a column for each kind, and last ones for the dummy job. With `weights`
     for the kinds, an arc into a job counts once for each unit of weight not yet placed.
+    That includes `last_weight`, which is placed after all the jobs.
     """
     n_kinds = len(sets.counts)
     n_sets = int(np.prod(sets.counts + 1))
@@ -99,7 +100,7 @@ def completions(
     start = 1
     while start < n_sets:
         stop = min(n_sets, start + 1 + search.work(STEP) // work_per_set)
-        fill_completions(into, sets, kind_weights, table, start, stop)
+        fill_completions(into, sets, kind_weights, last_weight, table, start, stop)
         start = stop
         yield
     return table

@@ -16,6 +16,7 @@ from ...shop.demands import Demand, demands_of, relaxed
 from ...shop.lines import LINK_NAMES, Line, uniform_rule
 from ...shop.rules import Hybrid, MixedNoIdle, Rule
 from ...shop.times import Array
+from .fixed_jobs import NONE_FIXED, FixedJobs
 from .search import kinds_of
 
 # %% ../../../nbs/solvers/engine/01_problems.ipynb #1876ccef
@@ -43,6 +44,7 @@ class Problem:
     objective: str
     due: Array  # [job]: from when it is charged; for flow time, its release
     weight: Array  # [job]: all 0 for the makespan
+    fixed: FixedJobs = NONE_FIXED
 
     @cached_property
     def span(self) -> int:
@@ -66,6 +68,11 @@ class Problem:
     @cached_property
     def nearest_rule(self) -> Rule:
         return nearest_rule(self.line)
+
+    @property
+    def n_free(self) -> int:
+        """The number of jobs whose place is open."""
+        return len(self.due) - len(self.fixed)
 
     @property
     def is_plain(self) -> bool:
@@ -101,7 +108,7 @@ class Problem:
         return self.cost_of(int(self.charges(ends, order).sum()), int(ends[-1]))
 
     def for_makespan(self) -> "Problem":
-        return Problem(self.line, "makespan", np.zeros_like(self.due), np.zeros_like(self.weight))
+        return Problem(self.line, "makespan", np.zeros_like(self.due), np.zeros_like(self.weight), self.fixed)
 
 # %% ../../../nbs/solvers/engine/01_problems.ipynb #5af98f32
 def traits(problem: Problem) -> Array:

@@ -7,12 +7,12 @@ __all__ = ['WORTH_RESCALING', 'Scaling']
 
 # %% ../../../nbs/solvers/engine/04_scaling.ipynb #737f93a0
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from ...paper import Link
+from ...shop.changeovers import Changeovers
 from ...shop.exact import Exact
 from ...shop.instances import Instance, checked_order, exact_data
 from ...shop.lines import Line
@@ -20,6 +20,7 @@ from ...shop.objectives import exact_value
 from ...shop.rules import Rule
 from ...shop.schedules import schedule
 from ...shop.times import MAX_TOTAL, Array, Time
+from .fixed_jobs import NONE_FIXED, FixedJobs
 from flowshop_nb.solvers.engine.precision import (
     Precision,
     is_too_coarse,
@@ -65,12 +66,14 @@ def _whole_line(shop: Instance, timeline: Timeline, precision: Precision) -> Lin
     else:
         p = _rounded(line.p, tick, Fraction(MAX_TOTAL))
         table = _rounded(line.changeovers.table, tick, timeline.longest_changeover)
-    release = _floored(timeline.release if precision.exact_times else timeline.release + tick / 2, tick)
+    to_nearest = 0 if precision.exact_times else tick / 2
+    release = _floored(timeline.release + to_nearest, tick)
+    opening = _floored(timeline.opening + to_nearest, tick) if len(timeline.opening) else None
     links: list[Link] = []
     for most_wait, (_, _, places) in zip(timeline.most_waits, line.links, strict=True):
         can_bind = most_wait <= timeline.horizon
         links.append((0, round(most_wait / tick) if can_bind else math.inf, places))
-    return Line(p, links, line.machines, replace(line.changeovers, table=table), release)
+    return Line(p, links, line.machines, Changeovers(line.changeovers.group, table, opening), release)
 
 
 def _whole_deadlines(timeline: Timeline, tick: Fraction, horizon: int, extension: int) -> Array:
@@ -91,7 +94,14 @@ class Scaling:
     The problem's value times `unit`, plus `offset`, is the shop's value, to within `slack` units.
     """
 
-    def __init__(self, shop: Instance, rule: Rule, objective: str, order: list[int] | None = None) -> None:
+    def __init__(
+        self,
+        shop: Instance,
+        rule: Rule,
+        objective: str,
+        order: list[int] | None = None,
+        fixed: FixedJobs = NONE_FIXED,
+    ) -> None:
         timeline, weights = timeline_of(shop, rule, objective), weights_of(shop, objective)
         precision = precision_for(timeline, weights)
         self.is_altered = not precision.is_exact  # so that some orders may not have their exact value
@@ -113,7 +123,7 @@ class Scaling:
         extension = slack_ticks if self.extends_deadlines else 0
         deadline = _whole_deadlines(timeline, tick, int(line.horizon), extension)
         weight = _floored(weights.each.fractions(), weight_unit)
-        self.problem = Problem(line, objective, deadline, weight)
+        self.problem = Problem(line, objective, deadline, weight, fixed)
 
         if objective == "late-jobs":
             self.unit, self.slack = weight_unit, 0

@@ -12,11 +12,13 @@ __all__ = ['T', 'Steps', 'STEP_GROWTH', 'LEAST_THREADED_SHARE', 'Incumbent', 'Se
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
+from copy import copy
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ...shop.times import Array
+from .fixed_jobs import NONE_FIXED, FixedJobs
 
 # %% ../../../nbs/solvers/engine/05_search.ipynb #43d35c9d
 #| code-summary: "Types and constants"
@@ -56,9 +58,17 @@ class Search:
     """
 
     def __init__(
-        self, p: Array, order: Sequence[int] | Array, value: int, seed: int = 0, workers: int = 1
+        self,
+        p: Array,
+        order: Sequence[int] | Array,
+        value: int,
+        seed: int = 0,
+        workers: int = 1,
+        fixed: FixedJobs = NONE_FIXED,
     ) -> None:
         self.p = p
+        self.fixed = fixed
+        self.free_jobs = fixed.free_among(np.arange(p.shape[1]))
         self.workers = workers
         self.rng = np.random.default_rng(seed)
         self.best = Incumbent(int(value), np.array(order, np.int64))
@@ -83,11 +93,21 @@ class Search:
     def offer(self, order: Array, value: int) -> None:
         """Keep a copy of `order` if it beats the incumbent."""
         if value < self.value:
+            if not self.fixed.are_in_place(order):
+                raise RuntimeError("A method has moved a fixed job.")
             self.best = Incumbent(int(value), np.array(order, np.int64))
 
     def raise_bound(self, bound: int) -> None:
         """Record that no order better than the incumbent takes less than `bound`."""
         self.bound = max(self.bound, min(int(bound), self.value))
+
+    def of_free_jobs(self) -> "Search":
+        """A search whose shop is only the free jobs, from the same values on. It shares the threads."""
+        inner = copy(self)
+        inner.p, inner.traits = self.p[:, self.free_jobs], self.traits[:, self.free_jobs]
+        inner.fixed, inner.free_jobs = NONE_FIXED, np.arange(len(self.free_jobs))
+        inner.best = Incumbent(self.value, np.searchsorted(self.free_jobs, self.fixed.free_among(self.order)))
+        return inner
 
     def work(self, most: int) -> int:
         """How much work this step may do, where a full step does `most`."""
@@ -136,10 +156,11 @@ def kinds_of(p: Array) -> tuple[Array, Array, Array]:
     return kind.ravel(), example, counts
 
 
-def jobs_of(p: Array, kinds: Sequence[int] | Array) -> Array:
-    """An order that gives each place a job of the kind that it asks for."""
-    order = np.empty(len(kinds), np.int64)
+def jobs_of(p: Array, kinds: Sequence[int] | Array, fixed: FixedJobs = NONE_FIXED) -> Array:
+    """An order that gives each place a job of the kind that it asks for. Fixed jobs keep their own places."""
     kind_of_job, _, _ = kinds_of(p)
-    places_by_kind = np.argsort(kinds, kind="stable")
-    order[places_by_kind] = np.argsort(kind_of_job, kind="stable")
-    return order
+    free_jobs = fixed.free_among(np.argsort(kind_of_job, kind="stable"))
+    free_kinds = kinds[len(fixed.first) : len(kinds) - len(fixed.last)]
+    order = np.empty_like(free_jobs)
+    order[np.argsort(free_kinds, kind="stable")] = free_jobs
+    return fixed.around(order)

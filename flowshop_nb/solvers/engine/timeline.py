@@ -31,6 +31,7 @@ class Timeline:
     line: Line  # as given, for its processing times and changeovers
     objective: str
     release: Array
+    opening: Array  # [machine, group]: when the first job's changeover ends; no rows if there is none
     deadline: Array  # from when each job is charged; infinity for never
     most_waits: list[Fraction | float]
     moves: Fraction  # all the least waits together
@@ -51,13 +52,13 @@ class Timeline:
 
     @cached_property
     def work(self) -> Fraction:
-        """All processing times and the longest changeovers: no job ends longer than this after the last release."""
+        """All processing times and the longest changeovers: no job ends longer than this after the last date."""
         changing = self.line.changeovers.most_in_all(len(self.line.p), float(self.longest_changeover))
         return Fraction(float(self.processing) + changing)
 
     @cached_property
     def horizon(self) -> Fraction:
-        return Fraction(self.release.max()) + self.work
+        return Fraction(self.opening.max(initial=self.release.max())) + self.work
 
     @property
     def heaviest_load(self) -> Fraction:
@@ -69,6 +70,16 @@ class Timeline:
         return self.horizon > LONG_PAUSES * self.processing
 
 # %% ../../../nbs/solvers/engine/02_timeline.ipynb #f79baf45
+def _opening(line: Line, least_waits: list[Fraction], first_release: Fraction) -> Array:
+    """The first changeovers begin at time 0, so their ends are dates, like the releases."""
+    ends = line.changeovers.opening
+    if not ends.any():
+        return np.zeros((0, ends.shape[1]), object)
+    set_back = np.array([Fraction(0), *least_waits]).cumsum()
+    dates: Array = Exact.of(ends).fractions() - set_back[:, None]
+    return np.where(dates > first_release, dates, np.array(first_release, object))
+
+
 def timeline_of(shop: Instance, rule: Rule, objective: str) -> Timeline:
     line, exact = line_of(shop, rule), exact_data(shop)
     waits = Exact.of(waits_of(line.links)).fractions().tolist()
@@ -78,6 +89,7 @@ def timeline_of(shop: Instance, rule: Rule, objective: str) -> Timeline:
         for (least, most), (_, limit, _) in zip(waits, line.links, strict=True)
     ]
     release = exact.release.fractions()
+    opening = _opening(line, [least for least, _ in waits], release.min())
     # Dates that must lie on the steps. To count late jobs, the last step that is on time will do.
     dates, grace = [], 0
     if objective == "makespan":
@@ -97,13 +109,14 @@ def timeline_of(shop: Instance, rule: Rule, objective: str) -> Timeline:
         exact.p.step,
         exact.release.step,
         *dates,
+        *set(opening.flat),
         *(Fraction(most) for most in most_waits if most <= line.horizon),
     ]
     if exact.changeover is not None:
         steps.append(exact.changeover.step)
     step = common_step(steps) or Fraction(1)
     is_on_steps = exact.changeover is not None and grace < step
-    return Timeline(line, objective, release, deadline, most_waits, moves, offset, step, is_on_steps)
+    return Timeline(line, objective, release, opening, deadline, most_waits, moves, offset, step, is_on_steps)
 
 # %% ../../../nbs/solvers/engine/02_timeline.ipynb #cb55e7da
 def _with_short_changeovers(timeline: Timeline, known: Fraction, reach: Fraction, charged: Array) -> Timeline:
@@ -119,21 +132,29 @@ def _with_short_changeovers(timeline: Timeline, known: Fraction, reach: Fraction
 
 
 def _with_close_dates(timeline: Timeline, reach: Fraction) -> Timeline:
-    dates = sorted({*timeline.release, *timeline.deadline} - {math.inf})
+    dates = sorted({*timeline.release, *timeline.opening.flat, *timeline.deadline} - {math.inf})
     longest_stretch = 3 * timeline.work + reach  # the work may lie after one date, or before the next
     cut_before = {dates[0]: Fraction(0), math.inf: Fraction(0)}
     for earlier, later in pairwise(dates):
         excess = max(0, later - earlier - longest_stretch)
         cut_before[later] = cut_before[earlier] + excess // timeline.step * timeline.step
     first, last = timeline.release.min(), timeline.release.max()
+    if len(timeline.opening):  # every order waits for the changeovers of some first job
+        last = max(last, timeline.opening.max(axis=0).min())
     origin = first - cut_before[first]
 
     def moved(times: Array) -> Array:
-        return np.array([time - cut_before[time] - origin for time in times], object)
+        return np.array([time - cut_before[time] - origin for time in times.flat], object).reshape(
+            times.shape
+        )
 
     offset = timeline.offset + (cut_before[last] + origin if timeline.objective == "makespan" else 0)
     return replace(
-        timeline, release=moved(timeline.release), deadline=moved(timeline.deadline), offset=offset
+        timeline,
+        release=moved(timeline.release),
+        opening=moved(timeline.opening),
+        deadline=moved(timeline.deadline),
+        offset=offset,
     )
 
 

@@ -18,6 +18,7 @@ from flowshop_nb.solvers.general.arrays import (
     MOST_WAIT,
     NO_GROUP,
     NO_IDLE,
+    OPENING,
     RELEASE,
     SUM,
     WEIGHT,
@@ -57,7 +58,8 @@ def append(arrays: ProblemArrays, job: int, rows: Array, k: int) -> None:
 
     If the job comes too late for a no-idle machine, that machine and all after it must begin later, so
     every earlier job ends later by the same `push`. Their rows are not rewritten: the push is charged at
-    their RATE. A busy machine is treated as classic. So VALUE may be too low, and `exact_cost` mends that.
+    their RATE. A busy machine is treated as classic, and a no-idle line as free of first changeovers.
+    So VALUE may be too low, and `exact_cost` mends that.
     """
     jobs, machines, changeovers = arrays.jobs, arrays.machines, arrays.changeovers
     m = len(machines)
@@ -103,22 +105,31 @@ def append(arrays: ProblemArrays, job: int, rows: Array, k: int) -> None:
 
 # %% ../../../nbs/solvers/general/02_appending.ipynb #081f6c50
 @lean_kernel
-def _time_busy_line(arrays: ProblemArrays, rows: Array, count: int, let_go: int, ended: int) -> None:
-    """Time rows 1 to `count` on busy machines, and leave each job's last end in column `ended`.
+def _time_by_machine(arrays: ProblemArrays, rows: Array, count: int, let_go: int, ended: int) -> None:
+    """Time rows 1 to `count` a machine at a time, and leave each job's last end in column `ended`.
 
     Column `let_go` is for scratch: when a job may go on to the next machine.
     """
-    jobs = arrays.jobs
+    jobs, changeovers = arrays.jobs, arrays.changeovers
     for k in range(1, count + 1):
         rows[k, let_go] = jobs[rows[k, JOB], RELEASE]
     for i in range(len(arrays.machines)):
+        table = i if changeovers.shape[2] > 1 else 0
         end = 0
+        earlier = OPENING
         for k in range(1, count + 1):
-            start = max(end, rows[k, let_go])
-            rows[k - 1, let_go] = start  # the machine has held the job before until now
+            later = rows[k, LAST_GROUP]
+            start = max(end + changeovers[earlier, later, table], rows[k, let_go])
+            if arrays.is_busy:  # the machine has held the job before until now
+                rows[k - 1, let_go] = start
             end = start + jobs[rows[k, JOB], i]
-            rows[k, ended] = end
-        rows[count, let_go] = end
+            rows[k, ended] = rows[k, let_go] = end
+            earlier = later
+        if arrays.machines[i, NO_IDLE]:  # close the gaps, from the back
+            for k in range(count - 1, 0, -1):
+                changeover = changeovers[rows[k, LAST_GROUP], rows[k + 1, LAST_GROUP], table]
+                end -= jobs[rows[k + 1, JOB], i] + changeover
+                rows[k, ended] = rows[k, let_go] = end
 
 
 @lean_kernel
@@ -126,17 +137,17 @@ def exact_cost(arrays: ProblemArrays, rows: Array, count: int) -> int:
     """The cost of the order of rows 1 to `count`."""
     push = rows[count, PUSH]
     # Flow time has a span of 1, and its RATE counts every job, so a push has been charged in full.
-    if not arrays.is_busy and (arrays.span == 1 or push == 0):
+    if not arrays.is_retimed and (arrays.span == 1 or push == 0):
         return cost_of(arrays, rows[count, VALUE], rows[count, END])
 
-    # A busy line has two machines or more and no limits, so the first two columns of starts are spare.
+    # A line that is timed again has two machines or more and no limits, so the first two columns of starts are spare.
     let_go = len(arrays.machines)
     ended = let_go + 1
-    if arrays.is_busy:
-        _time_busy_line(arrays, rows, count, let_go, ended)
+    if arrays.is_retimed:
+        _time_by_machine(arrays, rows, count, let_go, ended)
     value = end = 0
     for k in range(1, count + 1):
         job = rows[k, JOB]
-        end = rows[k, ended] if arrays.is_busy else rows[k, END] + push - rows[k, PUSH]
+        end = rows[k, ended] if arrays.is_retimed else rows[k, END] + push - rows[k, PUSH]
         value += arrays.jobs[job, WEIGHT] * charge(arrays.objective, end - arrays.jobs[job, DUE])
     return cost_of(arrays, value, end)

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['JOB_COLUMNS', 'GROUP', 'RELEASE', 'DUE', 'WEIGHT', 'MACHINE_COLUMNS', 'MOST_WAIT', 'BUFFER_PLACES', 'NO_IDLE',
-           'MAKESPAN', 'SUM', 'COUNT', 'OBJECTIVE_CODES', 'NO_GROUP', 'HEADER_SIZE', 'ProblemArrays', 'unpack',
-           'packed_arrays', 'arrays_of', 'charge', 'cost_of']
+           'MAKESPAN', 'SUM', 'COUNT', 'OBJECTIVE_CODES', 'NO_GROUP', 'OPENING', 'HEADER_SIZE', 'ProblemArrays',
+           'unpack', 'packed_arrays', 'arrays_of', 'charge', 'cost_of']
 
 # %% ../../../nbs/solvers/general/01_arrays.ipynb #382c96fc
 from typing import NamedTuple
@@ -31,7 +31,9 @@ MOST_WAIT, BUFFER_PLACES, NO_IDLE = range(MACHINE_COLUMNS)
 MAKESPAN, SUM, COUNT = range(3)
 OBJECTIVE_CODES = {"makespan": MAKESPAN, "flow-time": SUM, "tardiness": SUM, "late-jobs": COUNT}
 
-NO_GROUP = -1  # of the empty order: it selects the last row of `changeovers`, which is all zeros
+# Two more rows of `changeovers` hold those before the first job.
+NO_GROUP = -1  # the group of the empty order, for appending: all zeros if `is_retimed`
+OPENING = -2  # for the exact cost
 
 
 class ProblemArrays(NamedTuple):
@@ -45,24 +47,40 @@ class ProblemArrays(NamedTuple):
     grain: int
     has_limits: int  # whether any link limits the wait or the buffer
     is_busy: int
+    is_retimed: int  # whether appending job by job may give times that are too early
     largest_buffer: int  # among those that can fill up
+    n_first: int  # jobs that are fixed at the front
+    n_last: int
 
 # %% ../../../nbs/solvers/general/01_arrays.ipynb #edb5bed9
-HEADER_SIZE = 10
+HEADER_SIZE = 13
 
 
 @kernel
 def unpack(packed: Array) -> ProblemArrays:
     """Views of the block that `packed_arrays` gives. Nothing is copied."""
-    header = packed[:HEADER_SIZE]
-    n, m, groups, tables, objective, span, grain, has_limits, is_busy, largest_buffer = header
+    n, m, groups, tables = packed[:4]
+    objective, span, grain, has_limits, is_busy, is_retimed, largest_buffer, n_first, n_last = packed[
+        4:HEADER_SIZE
+    ]
     jobs_end = HEADER_SIZE + n * (m + JOB_COLUMNS)
     machines_end = jobs_end + m * MACHINE_COLUMNS
     jobs = packed[HEADER_SIZE:jobs_end].reshape(n, m + JOB_COLUMNS)
     machines = packed[jobs_end:machines_end].reshape(m, MACHINE_COLUMNS)
-    changeovers = packed[machines_end:].reshape(groups + 1, groups, tables)
+    changeovers = packed[machines_end:].reshape(groups + 2, groups, tables)
     return ProblemArrays(
-        jobs, machines, changeovers, objective, span, grain, has_limits, is_busy, largest_buffer
+        jobs,
+        machines,
+        changeovers,
+        objective,
+        span,
+        grain,
+        has_limits,
+        is_busy,
+        is_retimed,
+        largest_buffer,
+        n_first,
+        n_last,
     )
 
 # %% ../../../nbs/solvers/general/01_arrays.ipynb #01ba9b4c
@@ -80,23 +98,31 @@ def _machine_rows(problem: Problem) -> Array:
 def _pack(problem: Problem) -> Array:
     line = problem.line
     m, n = line.p.shape
-    tables, groups, _ = line.changeovers.table.shape
+    table, opening = line.changeovers.table, line.changeovers.opening
+    tables, groups = max(len(table), len(opening)), table.shape[1]
     jobs = np.vstack([line.p, line.changeovers.group, line.release, problem.due, problem.weight]).T
     machines = _machine_rows(problem)
 
     objective = OBJECTIVE_CODES[problem.objective]
     has_limits = (machines[:, [MOST_WAIT, BUFFER_PLACES]] < UNREACHABLE).any()
     is_busy = "busy" in line.machines[:-1]
+    # A machine that still waits for its first changeover need not follow a no-idle one that starts later.
+    is_retimed = is_busy or ("no-idle" in line.machines[:-1] and opening.any())
     places = machines[:, BUFFER_PLACES]
     largest_buffer = places[places < UNREACHABLE].max(initial=0)
-    header = n, m, groups, tables, objective, problem.span, problem.grain, has_limits, is_busy, largest_buffer
+    sizes = n, m, groups, tables
+    costs = objective, problem.span, problem.grain
+    limits = has_limits, is_busy, is_retimed, largest_buffer
+    fixed = len(problem.fixed.first), len(problem.fixed.last)
 
-    packed = np.zeros(HEADER_SIZE + jobs.size + machines.size + (groups + 1) * groups * tables, np.int64)
-    packed[:HEADER_SIZE] = header
+    packed = np.zeros(HEADER_SIZE + jobs.size + machines.size + (groups + 2) * groups * tables, np.int64)
+    packed[:HEADER_SIZE] = *sizes, *costs, *limits, *fixed
     views = in_python(unpack)(packed)
     views.jobs[:] = jobs
     views.machines[:] = machines
-    views.changeovers[:NO_GROUP] = line.changeovers.table.transpose(1, 2, 0)
+    views.changeovers[:groups] = table.transpose(1, 2, 0)
+    views.changeovers[OPENING] = opening.T
+    views.changeovers[NO_GROUP] = 0 if is_retimed else opening.T
     return packed
 
 

@@ -136,6 +136,7 @@ class GeneralScorer:
     """A BeamScorer for any demands and objective. It tunes its parameters by a random search."""
 
     growth = 1.3
+    grows_at_back = False
 
     def __init__(self, search: Search, problem: Problem, compiled: bool = True) -> None:
         self.search = search

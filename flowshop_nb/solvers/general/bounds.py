@@ -16,8 +16,16 @@ from ...shop.changeovers import Changeovers
 from ...shop.times import Array
 from ..engine.compiling import in_python, lean_kernel
 from ..engine.problems import Problem
-from .appending import END, LAST_GROUP, empty_rows
-from .arrays import COUNT, MAKESPAN, NO_GROUP, OBJECTIVE_CODES, SUM, charge
+from .appending import END, LAST_GROUP, VALUE, append, empty_rows
+from flowshop_nb.solvers.general.arrays import (
+    COUNT,
+    MAKESPAN,
+    NO_GROUP,
+    OBJECTIVE_CODES,
+    SUM,
+    arrays_of,
+    charge,
+)
 from ..no_wait.assignment import UNREACHABLE
 
 # %% ../../../nbs/solvers/general/05_bounds.ipynb #6c1d1391
@@ -32,6 +40,7 @@ class Relaxation(NamedTuple):
     group: Array
     p: Array  # [machine, job]
     time: Array  # the same, with the shortest changeover before the job
+    first_time: Array  # the same, with its changeover if it is the first job
     tail: Array  # the job's work on the later machines
     entry: Array  # [machine, group]: how much longer a changeover from another group is, at least
     by_time: Array  # [machine, rank]: a job
@@ -89,6 +98,7 @@ def relaxation_of(problem: Problem) -> Relaxation:
         group=_for_kernel(line.changeovers.group),
         p=_for_kernel(line.p),
         time=_for_kernel(time),
+        first_time=_for_kernel(line.p + line.changeovers.opening[:, line.changeovers.group]),
         tail=_for_kernel(tail),
         entry=_for_kernel(np.broadcast_to(from_outside - shortest, (m, groups))),
         by_time=_ranked(time),
@@ -107,7 +117,7 @@ def each_job_next(relaxed: Relaxation, row: Array, left: Array) -> tuple[int, in
     It fills in `own_charge` and `begins`, which the other bounds read.
     """
     m = len(relaxed.begins)
-    is_first = row[LAST_GROUP] == NO_GROUP  # the first job needs no changeover
+    time = relaxed.first_time if row[LAST_GROUP] == NO_GROUP else relaxed.time
     value = 0
     makespan = row[END]
     for i in range(m):
@@ -117,9 +127,7 @@ def each_job_next(relaxed: Relaxation, row: Array, left: Array) -> tuple[int, in
             continue
         end = relaxed.release[job]
         for i in range(m):
-            end += relaxed.p[i, job]
-            if not is_first:
-                end = max(end, row[i] + relaxed.time[i, job])
+            end = max(end + relaxed.p[i, job], row[i] + time[i, job])
             relaxed.begins[i] = min(relaxed.begins[i], end - relaxed.time[i, job])
         relaxed.own_charge[job] = charge(relaxed.objective, end - relaxed.due[job])
         value += relaxed.weight[job] * relaxed.own_charge[job]
@@ -201,8 +209,13 @@ def rest_bounds(relaxed: Relaxation, row: Array, left: Array) -> tuple[int, int]
 
 
 def general_bound(problem: Problem, compiled: bool = False) -> int:
-    """A cost that no order can beat."""
+    """A cost that no order can beat. Some job must be free, or fixed at the back."""
     m, n = problem.line.p.shape
+    first = problem.fixed.first
+    rows, left = empty_rows(m, len(first) + 1), np.ones(n, np.int64)
+    for k, job in enumerate(first):
+        in_python(append)(arrays_of(problem), job, rows, k)
+        left[job] = 0
     bounds = rest_bounds if compiled else in_python(rest_bounds)
-    value, makespan = bounds(relaxation_of(problem), empty_rows(m, 1)[0], np.ones(n, np.int64))
-    return problem.cost_of(value, makespan)
+    rest_value, makespan = bounds(relaxation_of(problem), rows[-1], left)
+    return problem.cost_of(rows[-1, VALUE] + rest_value, makespan)

@@ -77,7 +77,7 @@ def try_place(
         if k < n and (estimate > limit or k == stop):
             return estimate, k - place
 
-    if arrays.is_busy or new[n + 1, PUSH]:  # earlier jobs have moved, so the exact cost reads all rows
+    if arrays.is_retimed or new[n + 1, PUSH]:  # earlier jobs have moved, so the exact cost reads all rows
         for k in range(place):
             for column in range(-SUMMARY_COLUMNS, 0):
                 new[k, column] = old[k, column]
@@ -90,7 +90,11 @@ STEP_OVERHEAD = 8  # appending a job takes about this many operations, and one f
 
 @lean_kernel
 def price_places(arrays: ProblemArrays, order: Array, job: int, old: Array, new: Array, costs: Array) -> None:
-    """Fill in a cost for each place of `job` in `order`. The least is exact, and the others are above it."""
+    """Fill in a cost for each place of `job` in `order`.
+
+    Among the places between the fixed jobs, the least is exact and the others are above it.
+    The very last place is always exact, as it gives the cost of a whole order.
+    """
     n = len(order)
     last_release = 0
     for k in range(n):
@@ -98,8 +102,11 @@ def price_places(arrays: ProblemArrays, order: Array, job: int, old: Array, new:
         last_release = max(last_release, arrays.jobs[order[k], RELEASE])
 
     # Estimate each place by looking one job ahead, and price the favourite exactly.
-    favourite = n
-    for place in range(n, -1, -1):
+    first_place, last_place = arrays.n_first, n - arrays.n_last
+    if last_place < n:
+        costs[n], _ = try_place(arrays, order, job, n, n, NEVER, last_release, old, new)
+    favourite = last_place
+    for place in range(last_place, first_place - 1, -1):
         costs[place], _ = try_place(arrays, order, job, place, place + 1, NEVER, last_release, old, new)
         if costs[place] < costs[favourite]:
             favourite = place
@@ -108,7 +115,7 @@ def price_places(arrays: ProblemArrays, order: Array, job: int, old: Array, new:
 
     # Follow each rival until its estimate passes the best cost.
     steps_left = MOST_WORK // (len(arrays.machines) + STEP_OVERHEAD)
-    for place in range(n + 1):
+    for place in range(first_place, last_place + 1):
         if place == favourite or costs[place] > best:
             continue
         if steps_left <= 0:
@@ -141,7 +148,9 @@ def general_pricer(problem: Problem) -> Pricer:
     arrays = arrays_of(problem)
     m, n = problem.line.p.shape
     steps_per_place = STEPS_PER_PLACE
-    if arrays.is_busy or arrays.objective == COUNT:  # the estimates are weak, so places are followed further
+    if (
+        arrays.is_retimed or arrays.objective == COUNT
+    ):  # the estimates are weak, so places are followed further
         steps_per_place += n // 2
     effort = n * steps_per_place * (m + STEP_OVERHEAD)
     times = np.array(problem.line.p.T, np.float64, order="C")

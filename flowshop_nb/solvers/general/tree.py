@@ -32,24 +32,36 @@ def no_wait_completions(search: Search, problem: Problem) -> Generator[None, Non
 
     The table is empty if it does not apply, or would be too large.
     """
-    _, jobs, counts = kinds_of(search.traits)
+    traits = search.traits[:, search.free_jobs]
+    _, examples, counts = kinds_of(traits)
     applies = problem.is_rigid and problem.objective != "late-jobs"
-    if not applies or number_of_sets(search.traits) * len(jobs) > MOST_ENTRIES:
+    if not applies or number_of_sets(traits) * len(counts) > MOST_ENTRIES:
         return np.zeros((0, 0), np.int64)
 
     start_to_start = yield from delays_in_steps(search.p, problem.line.changeovers)
     np.fill_diagonal(start_to_start, delays_between_copies(search, start_to_start))
-    lengths = search.p.sum(axis=0)[jobs]
-    end_to_end = start_to_start[np.ix_(jobs, jobs)] + lengths - lengths[:, None]
-    distances = np.pad(end_to_end, (0, 1))  # the empty job, which closes the order, costs nothing
-    weights = [] if problem.objective == "makespan" else problem.weight[jobs].tolist()
-    return (yield from completions(search, distances, SetNumbering.of(counts), weights))
+    lengths = search.p.sum(axis=0)
+
+    def end_to_end(earlier: Array, later: Array) -> Array:
+        return np.asarray(start_to_start[earlier, later] + lengths[later] - lengths[earlier])
+
+    jobs, last = search.free_jobs[examples], np.array(problem.fixed.last, np.int64)
+    distances = np.pad(end_to_end(jobs[:, None], jobs), (0, 1))  # the empty job closes the order
+    is_makespan = problem.objective == "makespan"
+    if len(last):  # the way to it leads through the jobs that are fixed at the back
+        delayed = np.ones_like(last) if is_makespan else problem.weight[last][::-1].cumsum()[::-1]
+        distances[:-1, -1] = delayed[0] * end_to_end(jobs, last[0]) + delayed[1:] @ end_to_end(
+            last[:-1], last[1:]
+        )
+    weights = [] if is_makespan else problem.weight[jobs].tolist()
+    last_weight = int(problem.weight[last].sum())
+    return (yield from completions(search, distances, SetNumbering.of(counts), weights, last_weight))
 
 # %% ../../../nbs/solvers/general/07_tree.ipynb #14709779
 class PrefixTree(NamedTuple):
     """The state of the search. The node at depth d is a prefix of d jobs, and one path of nodes is kept."""
 
-    branch_order: Array  # the jobs, in the order in which each node tries them
+    branch_order: Array  # the free jobs, in the order in which each node tries them
     kind: Array  # [job]: copies have the same kind
     set_digit: Array  # [job]: what it adds to the number of a set
     earlier_copy: Array  # [job]: the copy that must be placed before it, or NO_COPY
@@ -57,38 +69,45 @@ class PrefixTree(NamedTuple):
     left: Array  # [job]: 1 until it is placed
     rows: Array  # [depth, column]
     tried: Array  # [depth]: how many jobs of `branch_order` the node has tried
-    set_left: Array  # [depth]: the number of the set of jobs that are left
-    weight_left: Array  # [depth]: their total weight
+    set_left: Array  # [depth]: the number of the set of free jobs that are left
+    weight_left: Array  # [depth]: the total weight of all jobs that are left
     due_left: Array  # [depth]: the total of their `weighted_due`
     seen: Array  # the dominance table, which may be empty
     completions: Array  # the no-wait table, which may be empty
-    best: Array  # the best order found
+    best: Array  # the best order found; the fixed jobs stand in their places from the start
 
 
 NO_COPY = -1
-MOST_GENERAL_TREE_JOBS = 50  # with more, the keys of the dominance table would overflow
+MOST_GENERAL_TREE_JOBS = 50  # free ones; with more, the keys of the dominance table would overflow
 
 
 def _root(search: Search, problem: Problem, no_wait_table: Array) -> PrefixTree:
     m, n = search.p.shape
-    kind, _, counts = kinds_of(search.traits)
-    sets = number_of_sets(search.traits)
-    earlier_copy = [max(np.flatnonzero(kind[:job] == kind[job]), default=NO_COPY) for job in range(n)]
+    free, first = search.free_jobs, list(problem.fixed.first)
+    kind, earlier_copy = np.zeros(n, np.int64), np.full(n, NO_COPY, np.int64)
+    kind[free], _, counts = kinds_of(search.traits[:, free])
+    for k, job in enumerate(free):
+        earlier_copy[job] = max(free[:k][kind[free[:k]] == kind[job]], default=NO_COPY)
+    sets = number_of_sets(search.traits[:, free])
+    rows, left = empty_rows(m, n + 1), np.ones(n, np.int64)
+    for k, job in enumerate(first):
+        append(arrays_of(problem), job, rows, k)
+        left[job] = 0
     weighted_due = np.zeros(n, np.int64)
     if len(no_wait_table):  # nothing else needs them, and for late jobs they could overflow
         weighted_due[:] = problem.weight * problem.due
     return PrefixTree(
-        branch_order=search.order.copy(),
-        kind=kind.astype(np.int64),
+        branch_order=problem.fixed.free_among(search.order).copy(),
+        kind=kind,
         set_digit=SetNumbering.of(counts).places[kind],
-        earlier_copy=np.array(earlier_copy, np.int64),
+        earlier_copy=earlier_copy,
         weighted_due=weighted_due,
-        left=np.ones(n, np.int64),
-        rows=empty_rows(m, n + 1),
+        left=left,
+        rows=rows,
         tried=np.zeros(n + 1, np.int64),
         set_left=np.full(n + 1, sets - 1, np.int64),
-        weight_left=np.full(n + 1, problem.weight.sum(), np.int64),
-        due_left=np.full(n + 1, weighted_due.sum(), np.int64),
+        weight_left=np.full(n + 1, problem.weight @ left, np.int64),
+        due_left=np.full(n + 1, weighted_due @ left, np.int64),
         seen=dominance_table(problem, keys=sets * len(arrays_of(problem).changeovers)),
         completions=no_wait_table,
         best=search.order.copy(),
@@ -143,13 +162,14 @@ def explore_prefixes(
 ) -> tuple[int, int]:
     """Search on from `depth` for a cost below `limit`, until `work` is spent.
 
-    Return the new depth, which is -1 once the tree is exhausted, and the new limit.
+    Return the new depth, which is below that of the root once the tree is exhausted, and the new limit.
     """
     rows, left = tree.rows, tree.left
     n = len(left)
     job_effort = len(arrays.machines) + NODE_OVERHEAD
-    while work > 0 and depth >= 0:
-        if tree.tried[depth] == n:  # backtrack
+    leaf = n - arrays.n_last
+    while work > 0 and depth >= arrays.n_first:
+        if tree.tried[depth] == len(tree.branch_order):  # backtrack
             left[rows[depth, JOB]] = 1
             depth -= 1
             continue
@@ -162,7 +182,9 @@ def explore_prefixes(
         append(arrays, job, rows, depth)
         work -= job_effort * (n - depth + 2)
         child = depth + 1
-        if child == n:
+        if child == leaf:
+            for k in range(leaf, n):
+                append(arrays, tree.best[k], rows, k)
             cost = exact_cost(arrays, rows, n)
             if cost < limit:
                 limit = cost
@@ -187,16 +209,16 @@ STEP = 4_000_000  # effort between pauses
 
 
 def general_tree(search: Search, problem: Problem) -> Steps:
-    """Improve the incumbent until it is proven optimal. The problem may have up to MOST_GENERAL_TREE_JOBS jobs."""
+    """Improve the incumbent until it is proven optimal. The problem may have up to MOST_GENERAL_TREE_JOBS free jobs."""
     no_wait_table = yield from no_wait_completions(search, problem)
     arrays = arrays_of(problem)
     relaxed = relaxation_of(problem)
     tree = _root(search, problem, no_wait_table)
-    depth = 0
+    depth = arrays.n_first
     while True:
         depth, cost = explore_prefixes(arrays, relaxed, tree, depth, search.value, search.work(STEP))
         search.offer(tree.best, cost)
-        if depth < 0:
+        if depth < arrays.n_first:
             search.raise_bound(search.value)
             return
         yield

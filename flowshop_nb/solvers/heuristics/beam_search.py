@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FRONT', 'BACK', 'HOPELESS', 'ZERO', 'STEP', 'LEVEL_WORK', 'EXTRA_KINDS', 'EXTRA_MACHINES', 'NARROW_WIDTH',
            'MOST_NARROW_NODES', 'MOST_WIDTH', 'MOST_LEVEL_WORK', 'MOST_WIDENINGS', 'BeamScorer', 'kind_times',
-           'survivors', 'trace_back', 'run_beam', 'widening_beams', 'beam_search']
+           'survivors', 'trace_back', 'fixed_levels', 'run_beam', 'widening_beams', 'beam_search']
 
 # %% ../../../nbs/solvers/heuristics/03_beam_search.ipynb #2dd112b6
 from collections.abc import Generator, Iterator
@@ -32,6 +32,7 @@ class BeamScorer(Protocol):
 
     root: Array  # the state of the empty order
     growth: float  # how much wider each run is than the last
+    grows_at_back: bool  # or only at the front
 
     def score(self, states: Array, left: Array, limit: int, scores: Array, ends: Array) -> None:
         """Fill in scores[node, kind], lower being better, and ends[node] if the node grows at the BACK.
@@ -89,6 +90,18 @@ def trace_back(history: list[Array], node: int) -> Array:
     return np.array(order)
 
 
+def fixed_levels(search: Search, grows_at_back: bool) -> dict[int, tuple[int, int]]:
+    """The kind and the end for each level of a beam on which a fixed job is placed."""
+    if not search.fixed:
+        return {}
+    kind, _, _ = kinds_of(search.traits)
+    first, last = search.fixed.first, search.fixed.last
+    levels = {level: (kind[job], FRONT) for level, job in enumerate(first)}
+    if grows_at_back:
+        return levels | {level: (kind[job], BACK) for level, job in enumerate(reversed(last), len(first))}
+    return levels | {level: (kind[job], FRONT) for level, job in enumerate(last, len(kind) - len(last))}
+
+
 def run_beam(
     scorer: BeamScorer, counts: Array, tags: Array, width: int, search: Search
 ) -> Generator[None, None, Array | None]:
@@ -99,10 +112,22 @@ def run_beam(
     history = []
     node_work = (len(counts) + EXTRA_KINDS) * (len(search.p) + EXTRA_MACHINES)
     work = 0
-    for _ in range(counts.sum()):
+    fixed = fixed_levels(search, scorer.grows_at_back)
+    reserved = np.zeros_like(counts)  # [kind]: the jobs that later levels must place
+    for kind, _ in fixed.values():
+        reserved[kind] += 1
+    for level in range(counts.sum()):
         scores = np.empty(left.shape, np.float32)
         ends = np.full(len(left), FRONT, np.int64)
-        scorer.score(states, left, search.value, scores, ends)
+        if level in fixed:
+            kind, ends[:] = fixed[level]
+            scores[:] = HOPELESS
+            scores[:, kind] = 0
+            reserved[kind] -= 1
+        else:
+            scorer.score(states, left, search.value, scores, ends)
+            if reserved.any():
+                scores[left <= reserved] = HOPELESS
         parents, kinds = survivors(scores, keys, ends, tags, width)
         if len(parents) == 0:
             return None
@@ -147,7 +172,7 @@ def widening_beams(
             yield None
         else:
             scorer.learn(kinds, rng)
-            yield jobs_of(search.traits, kinds)
+            yield jobs_of(search.traits, kinds, search.fixed)
 
 
 def beam_search(search: Search, pricer: Pricer, scorers: list[BeamScorer], narrow_runs: int) -> Steps:

@@ -81,6 +81,7 @@ class BlockingScorer:
     """A `BeamScorer` that appends jobs. A state holds when each machine is free, and then the score so far."""
 
     growth = 2.0
+    grows_at_back = False
 
     def __init__(self, p: Array, links: list[str]) -> None:
         self.m = len(p)

@@ -114,6 +114,7 @@ class ClassicScorer:
     """A `BeamScorer` that fixes jobs at both ends. As the order fills, the bound takes over from the waste."""
 
     growth = 1.25
+    grows_at_back = True
 
     def __init__(self, p: Array) -> None:
         self.m, self.n = p.shape

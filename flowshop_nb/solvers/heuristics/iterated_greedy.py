@@ -15,6 +15,7 @@ import numpy as np
 
 from ...shop.times import Array
 from ..engine.compiling import kernel, lean_kernel
+from ..engine.fixed_jobs import NONE_FIXED, FixedJobs
 from ..engine.search import Search, Steps
 from flowshop_nb.solvers.heuristics.insertion import (
     FLOAT_GRID,
@@ -87,16 +88,17 @@ def wake(awake: Array, jobs: Array, placed: int, place: int, reach: int) -> None
 
 
 @lean_kernel
-def shake(jobs: Array, scan: Array, awake: Array, dice: Array, reach: int) -> int:
+def shake(jobs: Array, scan: Array, awake: Array, dice: Array, reach: int, n_first: int) -> int:
     """Take random jobs out, by moving them to the end, and stir the `scan`. Return how many stay placed."""
-    n = placed = len(jobs)
-    for k in range(min(REMOVED, n - 1)):
-        place = dice[k] % placed
+    placed = len(jobs)
+    free = len(scan)
+    for k in range(min(REMOVED, free - 1)):
+        place = n_first + dice[k] % (free - k)
         placed -= 1
         move(jobs, place, placed)
         wake(awake, jobs, placed, place, reach)
         awake[jobs[placed]] = False
-        move(scan, dice[k] // n % n, k)
+        move(scan, dice[k] // free % free, k)
     return placed
 
 
@@ -120,7 +122,7 @@ PRICING_TYPES = f"{PRICE_KERNEL}, {FLOAT_GRID}, {INT_ROW}, {FLOAT_GRID}"
 STATE_TYPES = f"{INT_GRID}, {INT_ROW}, {INT_ROW}, boolean[::1], {INT_ROW}"
 
 # %% ../../../nbs/solvers/heuristics/02_iterated_greedy.ipynb #3fb941dd
-@partial(kernel, signature=f"void({PRICING_TYPES}, {STATE_TYPES}, {INT}, {INT_ROW}, {INT_ROW})")
+@partial(kernel, signature=f"void({PRICING_TYPES}, {STATE_TYPES}, {INT}, {INT}, {INT_ROW}, {INT_ROW})")
 def walk(
     price: Any,
     times: Array,
@@ -132,11 +134,13 @@ def walk(
     awake: Array,
     progress: Array,
     reach: int,
+    n_first: int,
     allowances: Array,
     dice: Array,
 ) -> None:
     """Make about one insertion for each die. `Walk` explains the arrays."""
     n = len(times)
+    n_fixed = n - len(scan)
     jobs = orders[WORKING]
     costs = np.empty(n, np.int64)
     placed = progress[PLACED]
@@ -156,13 +160,13 @@ def walk(
             move(jobs, source, placed)
         elif placed == n:  # the round is over
             accept_or_undo(orders, values, allowances[dice[turn] % len(allowances)])
-            placed = shake(jobs, scan, awake, dice[turn + 1 :], reach)
+            placed = shake(jobs, scan, awake, dice[turn + 1 :], reach, n_first)
             turn += ROUND_DICE
             continue
 
         job = jobs[placed]  # the first that is out goes to its best place
         price(times, layout, jobs[:placed], job, scratch, costs)
-        place = best_place(costs, placed + 1, dice[turn])
+        place = n_first + best_place(costs[n_first:], placed - n_fixed + 1, dice[turn])
         move(jobs, placed, place)
         placed += 1
         turn += 1
@@ -192,18 +196,29 @@ class Walk:
 
     It starts with NEH. Given a `temperature`, for a cost of another kind, it adopts an order instead.
     Only the first progress[PLACED] jobs of the working order are scheduled; the others are out.
+    The fixed jobs stay at the two ends of those that are scheduled.
     """
 
-    def __init__(self, pricer: Pricer, rng: np.random.Generator, temperature: float | None = None) -> None:
+    def __init__(
+        self,
+        pricer: Pricer,
+        rng: np.random.Generator,
+        temperature: float | None = None,
+        fixed: FixedJobs = NONE_FIXED,
+    ) -> None:
         self.pricer = pricer
         self.rng = rng
         self.scratch = np.empty(pricer.scratch_shape)
-        longest_first = np.argsort(-pricer.times.sum(axis=1), kind="stable")
-        self.orders = np.tile(longest_first, (3, 1))  # WORKING, ACCEPTED and BEST
+        self.n_first = len(fixed.first)
+        longest_first = fixed.free_among(np.argsort(-pricer.times.sum(axis=1), kind="stable"))
+        self.orders = np.tile(
+            [*fixed.first, *fixed.last, *longest_first], (3, 1)
+        )  # WORKING, ACCEPTED and BEST
         self.values = np.full(3, UNFINISHED, np.int64)
-        self.scan = rng.permutation(longest_first)  # the order in which local search tries the jobs
-        self.awake = np.zeros(len(longest_first), bool)  # [job]: whether it has to be tried
+        self.scan = rng.permutation(longest_first)  # the order in which local search tries the free jobs
+        self.awake = np.zeros(len(pricer.times), bool)  # [job]: whether it has to be tried
         self.progress = np.zeros(3, np.int64)
+        self.progress[PLACED] = len(fixed)
         self.progress[REBUILDING] = True
         if temperature is None:
             temperature = TEMPERATURE * pricer.times.mean()
@@ -229,13 +244,13 @@ class Walk:
         dice = self.rng.integers(2**31, size=insertions + ROUND_DICE)
         pricing = (pricer.price, pricer.times, pricer.layout, self.scratch)
         state = (self.orders, self.values, self.scan, self.awake, self.progress)
-        walk(*pricing, *state, pricer.reach, self.allowances, dice)
+        walk(*pricing, *state, pricer.reach, self.n_first, self.allowances, dice)
         return self.orders[BEST], int(self.values[BEST])
 
 # %% ../../../nbs/solvers/heuristics/02_iterated_greedy.ipynb #1d7db948
 def iterated_greedy(search: Search, pricer: Pricer, temperature: float | None = None) -> Steps:
     """Improve the incumbent without end, with one walk for each worker."""
-    walks = [Walk(pricer, rng, temperature) for rng in search.rng.spawn(search.workers)]
+    walks = [Walk(pricer, rng, temperature, search.fixed) for rng in search.rng.spawn(search.workers)]
     while True:
         for each in walks:
             each.adopt(search.order, search.value)

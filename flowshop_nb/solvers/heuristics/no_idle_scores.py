@@ -68,6 +68,7 @@ class NoIdleScorer:
     """A `BeamScorer` that fixes jobs at both ends. The makespan is the peaks plus the last machine's work."""
 
     growth = 2.0
+    grows_at_back = True
 
     def __init__(self, p: Array, rng: np.random.Generator) -> None:
         self.times = kind_times(p)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UNASSIGNED', 'UNREACHABLE', 'FREE', 'TAKEN', 'SETTLED', 'STEP', 'FEW_CITIES', 'Assignment',
            'shortest_augmenting_path', 'assign_some', 'fill_delays', 'add_changeovers', 'row_blocks', 'delays_in_steps',
-           'delays', 'delays_between_copies', 'first_prices', 'assign']
+           'delays', 'free_delays', 'delays_between_copies', 'first_prices', 'assign']
 
 # %% ../../../nbs/solvers/no_wait/01_assignment.ipynb #e2f0e292
 #| code-summary: "The module's imports"
@@ -18,6 +18,7 @@ import numpy as np
 from ...shop.changeovers import Changeovers
 from ...shop.times import Array
 from ..engine.compiling import kernel
+from ..engine.fixed_jobs import FixedJobs
 from ..engine.search import Search, kinds_of, without_pause
 
 # %% ../../../nbs/solvers/no_wait/01_assignment.ipynb #de9d7e8d
@@ -146,7 +147,7 @@ def add_changeovers(
     finishes: Array, starts: Array, group: Array, table: Array, D: Array, first: int, stop: int
 ) -> None:
     """Lengthen those rows' delays to leave time for the `group` and `table` of a `Changeovers`."""
-    n_jobs = len(group)  # the dummy job needs no changeover
+    n_jobs = len(group)  # without the dummy job
     for j in range(first, min(stop, n_jobs)):
         for i in range(len(starts)):
             finish = finishes[i, j]
@@ -177,20 +178,32 @@ def delays_in_steps(p: Array, changeovers: Changeovers | None = None) -> Generat
     starts = finishes - padded
     n = padded.shape[1]
     D = np.zeros((n, n), np.int64)
-    if changeovers and not changeovers.table.any():
-        changeovers = None
     for rows in row_blocks(n, padded.size):
         if rows.start > 0:
             yield
         fill_delays(finishes, starts, D, rows.start, rows.stop)
-        if changeovers:
+        if changeovers and changeovers.longest.any():
             add_changeovers(finishes, starts, changeovers.group, changeovers.table, D, rows.start, rows.stop)
+    if changeovers and changeovers.opening.any():  # the dummy job stands for what ran last
+        D[-1, :-1] = (changeovers.opening[:, changeovers.group] - starts[:, :-1]).max(axis=0)
     return D
 
 
 def delays(p: Array) -> Array:
     """`delays_in_steps`, all at once."""
     return without_pause(delays_in_steps(p))
+
+
+def free_delays(D: Array, fixed: FixedJobs) -> Array:
+    """The delays among the free jobs and a dummy job that takes in the fixed ones. Tours keep their length."""
+    dummy = len(D) - 1
+    free = fixed.free_among(np.arange(dummy))
+    path = np.array([*fixed.last, dummy, *fixed.first])  # that every tour holds
+    cities = np.append(free, dummy)
+    contracted: Array = D[np.ix_(cities, cities)]
+    contracted[:-1, -1] = D[free, path[0]]
+    contracted[-1, :-1] = D[path[:-1], path[1:]].sum() + D[path[-1], free]
+    return contracted
 
 # %% ../../../nbs/solvers/no_wait/01_assignment.ipynb #5a8224be
 def delays_between_copies(search: Search, D: Array) -> Array:

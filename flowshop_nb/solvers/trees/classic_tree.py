@@ -16,7 +16,7 @@ import numpy as np
 
 from ...shop.rules import stretch_borders
 from ...shop.times import Array
-from ..engine.compiling import lean_kernel
+from ..engine.compiling import in_python, lean_kernel
 from ..engine.search import Search, Steps, kinds_of
 from flowshop_nb.solvers.trees.two_ended import (
     BACK,
@@ -193,6 +193,10 @@ def classic_tree(search: Search, machines: Sequence[str] = ()) -> Steps:
         if len(roots) % STRETCHES_PER_STEP == 0:
             yield
     edges = np.cumsum([0, *map(len, stretches)], dtype=np.int64)
-    job_table = job_table_of(np.vstack(stretches))
+    times, root = np.vstack(stretches), np.hstack(roots)
+    for end, jobs in ((FRONT, search.fixed.first), (BACK, search.fixed.last[::-1])):
+        for job in jobs:
+            in_python(write_child)(edges, root.copy(), end, times[:, job], root)
+    job_table = job_table_of(times[:, search.free_jobs])
     columns = np.arange(job_table.shape[1], dtype=np.int64)
-    yield from deepen(search, partial(explore, edges, columns), np.hstack(roots), job_table, STEP)
+    yield from deepen(search, partial(explore, edges, columns), root, job_table, STEP)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...shop.times import Array
 from ..engine.compiling import lean_kernel
+from ..engine.fixed_jobs import NONE_FIXED, FixedJobs
 from ..engine.search import Search, Steps, kinds_of
 from flowshop_nb.solvers.trees.two_ended import (
     BACK,
@@ -58,10 +59,16 @@ BEFORE = 1  # the sum of d over the jobs at the front
 AFTER = 2  # the sum of d over the jobs at the front and the free ones
 
 
-def root_of(pairs: MachinePairs) -> Array:
-    """The node with no fixed job."""
+def root_of(pairs: MachinePairs, fixed: FixedJobs = NONE_FIXED) -> Array:
+    """The node with no fixed jobs but the given ones."""
     root = np.zeros((3, len(pairs.d)))
     root[AFTER] = pairs.d.sum(axis=1)
+    for job in fixed.first:
+        root[PEAK] = np.maximum(root[PEAK], root[BEFORE] + pairs.a[:, job])
+        root[BEFORE] += pairs.d[:, job]
+    for job in reversed(fixed.last):
+        root[PEAK] = np.maximum(root[PEAK], root[AFTER] + pairs.b[:, job])
+        root[AFTER] -= pairs.d[:, job]
     return root
 
 # %% ../../../nbs/solvers/trees/02_no_idle_tree.ipynb #fdb4f615
@@ -204,4 +211,7 @@ def no_idle_tree(search: Search) -> Steps:
     if len(search.p) == 1:  # there is no pair, and all orders take the same time
         search.raise_bound(pairs.last_work)
         return
-    yield from deepen(search, partial(explore, pairs), root_of(pairs), pairs.johnson_orders, STEP)
+    root = root_of(pairs, search.fixed)
+    if search.fixed:
+        pairs = machine_pairs(search.p[:, search.free_jobs])._replace(last_work=pairs.last_work)
+    yield from deepen(search, partial(explore, pairs), root, pairs.johnson_orders, STEP)

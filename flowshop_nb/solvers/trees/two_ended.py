@@ -155,7 +155,10 @@ def next_stride(stride: int, gap: int, size: int, last_size: int) -> int:
 
 
 def deepen(search: Search, explore: Explore, root: Array, job_table: Array, step: int) -> Steps:
-    """Search below ever higher limits until the incumbent is proven. A full step does `step` units of work."""
+    """Search below ever higher limits until the incumbent is proven. A full step does `step` units of work.
+
+    `root` holds the jobs that the caller has fixed, and `job_table` knows the others by their rank in `free_jobs`.
+    """
     trees = [new_tree(root, job_table) for _ in range(search.workers)]
     stride = max(1, (search.value - search.bound) // FIRST_STRIDES)
     negligible_size = step // 4  # how smaller trees grow says nothing
@@ -221,7 +224,7 @@ def exhaust(
             levels[worker] = int(level)
             most_done = max(most_done, work - int(work_left))
             if new_limit < limit:
-                search.offer(trees[worker].best_order, new_limit)
+                search.offer(search.fixed.around(search.free_jobs[trees[worker].best_order]), new_limit)
         for thief, victim in product(range(len(trees)), busy):
             if levels[thief] == FINISHED and levels[victim] > 0:
                 levels[thief] = levels[victim]

@@ -185,7 +185,14 @@ class Schedule(ShownAsTable):
             raise ScheduleError(f"This is no {self.rule} schedule: {fault}.")
         return True
 
-    def plot(self, ax: "Axes | None" = None, critical: bool = False, *, start: Start | None = None) -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        critical: bool = False,
+        *,
+        start: Start | None = None,
+        hours: str | None = None,
+    ) -> "Axes":
         """Draw a Gantt chart, and return the axes.
 
         It shows changeovers and late jobs where the shop has them, and colours the jobs by family if it can.
@@ -196,8 +203,8 @@ class Schedule(ShownAsTable):
             Where to draw. Default: a new figure.
         critical
             Whether to mark a critical path with a line.
-        start
-            As in `to_frame`: it puts dates and clock times on the axis.
+        start, hours
+            As in `to_frame`: they put dates and clock times on the axis, and mark the stops.
 
         Raises
         ------
@@ -205,13 +212,14 @@ class Schedule(ShownAsTable):
             If `ax` is not a single Matplotlib Axes, if a critical path is asked for and the start
             times have been moved so that none runs through them, or if `to_frame` would refuse `start`.
         """
+        when: dict[str, Any] = {"start": start} if hours is None else {"start": start, "hours": hours}
         if critical:
             from flowshop_nb.charts.critical_path import draw_critical_gantt
 
-            return draw_critical_gantt(self, ax, start=start)
+            return draw_critical_gantt(self, ax, **when)
         from flowshop_nb.charts.gantt import draw_gantt
 
-        return draw_gantt(self, ax, start=start)
+        return draw_gantt(self, ax, **when)
 
     def to_frame(self, *, start: Start | None = None) -> "pd.DataFrame":
         """A row per operation, in processing order: job, machine, start, end, duration, leave and, if known, unit.

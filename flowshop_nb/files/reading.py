@@ -19,6 +19,7 @@ from .disk import checked_path
 from .readers.candidates import Candidate, candidates_among, read_block, shops_among
 from .readers.cells import UNIT_NAMES, Reading
 from .readers.changeover_times import changeovers_of, for_copies
+from .readers.dates import Dated
 from .readers.examples import examples_of
 from .readers.frames import block_of_frame, grid_of_frame
 from .readers.from_to import is_from_to
@@ -27,10 +28,11 @@ from .readers.labels import JOB_FACTS, plain
 from .readers.quantities import repeated
 from .readers.workbooks import grids_of, picked
 from ..shop.changeovers import Unlisted
-from ..shop.clock import Start, checked_start
+from ..shop.clock import Start, checked_calendar
 from ..shop.display import counted
 from ..shop.errors import InputError, ReadWarning, some
-from ..shop.instances import Instance, note_origin, note_sources, note_unlisted
+from ..shop.hours import Calendar
+from ..shop.instances import Instance, note_calendar, note_origin, note_sources, note_unlisted
 from ..shop.times import checked_unit, is_list
 
 # %% ../../nbs/files/01_reading.ipynb #df31250d
@@ -53,6 +55,7 @@ def _checked_reading(
     decimal: object,
     unit: object,
     start: object,
+    hours: object,
     **headings: object,
 ) -> Reading:
     if rows is not None and not (isinstance(rows, str) and rows.lower() in ("jobs", "machines")):
@@ -67,14 +70,13 @@ def _checked_reading(
     reading = Reading(
         rows and rows.lower(), names or None, decimal, unit=checked_unit("" if unit is None else unit)
     )
-    reading.start = None if start is None else checked_start(start)
+    if calendar := checked_calendar(start, hours):
+        reading.start, reading.hours = calendar.start, calendar.hours
     for argument, heading in headings.items():
         if isinstance(heading, str) and heading.strip():
             reading.headings[argument] = heading.strip()
         elif heading is not None:
             raise InputError(f"{argument} must be the heading of a column, as text, not {heading!r}.")
-    if reading.start and reading.headings.keys().isdisjoint(["release", "due"]):
-        raise InputError("start= is for the dates in due= or release=. Name their column, or leave it out.")
     return reading
 
 # %% ../../nbs/files/01_reading.ipynb #bd8d0027
@@ -145,13 +147,25 @@ def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: 
         "multiplied by": reading.headings.get("quantity"),
         "repeated by": reading.headings.get("repeat"),
         **{what: reading.headings.get(argument) for argument, (what, _) in JOB_FACTS.items()},
-        **examples_of(shop, reading.start),
+        **examples_of(shop),
         "time 0": reading.start,
+        "hours": reading.hours and f'"{reading.hours}"',
         "changeovers": changeovers,
         "left out": some(reading.left_out, 12),
     }
     parts = [f"{size}, {layout}, {unit}", *(f"{what}: {text}" for what, text in details.items() if text)]
     return " ".join("; ".join(parts).split())
+
+
+def _calendar(shop: Instance, times: Times, reading: Reading) -> Calendar | None:
+    if reading.start is None:
+        return None
+    written = {}
+    for argument, values in times.by_argument.items():
+        by_job = zip(shop.job_names, values, strict=True)
+        if dates := {job: value.moment for job, value in by_job if isinstance(value, Dated)}:
+            written[argument] = dates
+    return Calendar(reading.start, reading.hours, written)
 
 
 def _shop(
@@ -181,6 +195,7 @@ def _shop(
         found, account, unlisted = _changeovers(changeover, shop, reading)
         shop = made(changeover=found)
         note_unlisted(shop, unlisted)
+    note_calendar(shop, _calendar(shop, times, reading))
     note_origin(
         shop, _origin(shop, times.layout, sheet, account, reading), reading.start if reading.dated else None
     )
@@ -255,6 +270,7 @@ def read(
     family: str | None = None,
     changeover: Any = None,
     start: Start | None = None,
+    hours: str | None = None,
 ) -> Instance:
     """Read a shop from CSV, TSV, plain text, a workbook or a benchmark file, whatever its extension.
 
@@ -298,17 +314,24 @@ def read(
     start
         The moment of time 0, for releases and due dates: a datetime, or ISO text such as "2027-01-04 07:00".
         Give it again for a dated timetable. If dates were counted from it, any other start is refused there.
+    hours
+        When the line works, as in "Mon-Fri 07:00-12:00, 12:30-15:30; Sat 07:00-12:00; closed 2027-03-26".
+        They need `start`. Dates become working time, and one in a closed period counts as its edge; numbers and
+        durations are working time already. The shop keeps its hours for every dated timetable.
 
     Raises
     ------
     InputError
         If the file cannot be opened, is in another format, is past a limit of size, has a cell that is
         no time, describes a job shop, or holds several shops in one text or sheet and none was chosen;
-        if a heading or a sheet is not found, or a date lacks `start` or a unit; or if the changeovers do not fit.
+        if a heading or a sheet is not found, or a date lacks `start` or a unit; if the changeovers do not fit;
+        or if `hours` cannot be read, or come without `start`.
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
     facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
-    options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
+    options = _checked_reading(
+        rows, columns, decimal, unit, start, hours, quantity=quantity, repeat=repeat, **facts
+    )
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
         shops, everything = shops_among(candidates, notes if instance is None else [])
@@ -336,12 +359,13 @@ def read_all(
     family: str | None = None,
     changeover: Any = None,
     start: Start | None = None,
+    hours: str | None = None,
 ) -> dict[str, Instance]:
     """Every shop in a file, by name, in the file's order.
 
     Parameters
     ----------
-    path, rows, sheet, columns, encoding, decimal, unit, names, quantity, repeat, release, due, weight, family, changeover, start
+    path, rows, sheet, columns, encoding, decimal, unit, names, quantity, repeat, release, due, weight, family, changeover, start, hours
         As for `read`. They apply to every shop.
 
     Raises
@@ -351,7 +375,9 @@ def read_all(
     """
     source, notes = checked_path(path, "plan.xlsx"), list[str]()
     facts = {"names": names, "release": release, "due": due, "weight": weight, "family": family}
-    options = _checked_reading(rows, columns, decimal, unit, start, quantity=quantity, repeat=repeat, **facts)
+    options = _checked_reading(
+        rows, columns, decimal, unit, start, hours, quantity=quantity, repeat=repeat, **facts
+    )
     with _prefixed(f"Cannot read {source}. "):
         candidates, changeover = _contents(source, sheet, encoding, changeover, notes)
         found, everything = shops_among(candidates, notes)
@@ -370,9 +396,10 @@ def shop_from_frame(
     unit: str | None,
     changeover: Any,
     start: Start | None,
+    hours: str | None,
     **headings: str | None,
 ) -> Instance:
-    reading = _checked_reading(rows, columns, None, unit, start, **headings)
+    reading = _checked_reading(rows, columns, None, unit, start, hours, **headings)
     with _prefixed("Cannot read the frame. "):
         shop = _shop(partial(read_block, block_of_frame(frame)), reading, _located(changeover))
     _warn(reading.notes, stacklevel=4)

@@ -12,19 +12,30 @@ import os
 import stat
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from .disk import check_target, checked_path, replacing
 from .timetables import is_own_timetable, write_csv, write_xlsx
 from ..shop.changeovers import Changeovers
-from ..shop.clock import Start, checked_start, timestamps
+from ..shop.clock import Clock, checked_start
 from ..shop.demands import is_plain
 from ..shop.errors import InputError
-from ..shop.instances import Instance, job_data, note_origin, sources, time_zero
+from ..shop.hours import Calendar, checked_hours
+from flowshop_nb.shop.instances import (
+    Instance,
+    calendar_of,
+    job_data,
+    note_calendar,
+    note_origin,
+    sources,
+    time_zero,
+)
 from ..shop.job_data import JOB_LISTS
 from ..shop.lines import line_of
 from ..shop.rules import Buffer, Hybrid, MixedNoIdle, Rule, Wait, checked_rule
@@ -60,16 +71,45 @@ def _job_data_to_json(shop: Instance) -> dict[str, object]:
         **({"time_zero": zero.isoformat()} if (zero := time_zero(shop)) else {}),
     }
 
-# %% ../../nbs/files/02_saving.ipynb #3dbb2f94
-_FORMAT, _VERSION = "flowshop_nb schedule", 3
+# %% ../../nbs/files/02_saving.ipynb #0bde82c0
+def _zone_name(start: datetime) -> str | None:
+    zone = start.tzinfo
+    name: str | None = getattr(zone, "key", None) or getattr(zone, "zone", None)  # zoneinfo, or pytz
+    if zone and not name and zone.utcoffset(None) is None:
+        raise InputError(
+            'The time zone of the start has no name to save. Use one such as ZoneInfo("Europe/Berlin").'
+        )
+    return name
 
 
-def _to_json(plan: Schedule) -> dict[str, object]:
+def _hours_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
+    own = calendar_of(shop)
+    calendar = clock or own
+    if calendar is None or calendar.hours is None:
+        return {}
+    return {
+        "hours": str(calendar.hours),
+        "starts_at": calendar.start.isoformat(),
+        "time_zone": _zone_name(calendar.start),
+        "written_dates": {
+            column: {job: moment.isoformat() for job, moment in dates.items()}
+            for column, dates in (own.written if own else {}).items()
+        },
+    }
+
+# %% ../../nbs/files/02_saving.ipynb #99f94d61
+_FORMAT, _VERSION = "flowshop_nb schedule", 4
+_KEYS_OF_VERSION_4 = ("hours", "starts_at", "time_zone", "written_dates")
+
+
+def _to_json(plan: Schedule, clock: Clock | None) -> dict[str, object]:
+    in_version_4 = _hours_to_json(plan.shop, clock)
     # is_plain also refuses a rule that does not fit the shop, as the file would not load.
     extended = not is_plain(plan.shop, plan.rule) or job_data(plan.shop).given()
+    version = 4 if in_version_4 else 3 if extended else 2
     return {
         "format": _FORMAT,
-        "version": _VERSION if extended else 2,
+        "version": version,
         "name": plan.shop.name,
         "unit": plan.shop.unit,
         "rule": rule_to_json(plan.rule),
@@ -79,24 +119,30 @@ def _to_json(plan: Schedule) -> dict[str, object]:
         "order": plan.order,
         "p": plan.shop.p.tolist(),
         "start": plan.start.tolist(),
-        **(_job_data_to_json(plan.shop) if extended else {}),
+        **(_job_data_to_json(plan.shop) if version >= 3 else {}),
+        **in_version_4,
     }
 
 
-def _write_json(plan: Schedule, file: BinaryIO, start: Start | None) -> None:
-    if start is not None:
-        timestamps(plan.shop, plan.end[-1], start)
-    lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in _to_json(plan).items())
+def _write_json(plan: Schedule, file: BinaryIO, clock: Clock | None) -> None:
+    if clock:
+        clock.ends(plan.end[-1])  # refuses what no other format could show
+    lines = (
+        f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in _to_json(plan, clock).items()
+    )
     file.write(("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
 # %% ../../nbs/files/02_saving.ipynb #bbbe20e9
-def _write_chart(kind: str, plan: Schedule, file: BinaryIO, start: Start | None) -> None:
+def _write_chart(kind: str, plan: Schedule, file: BinaryIO, clock: Clock | None) -> None:
     from flowshop_nb.charts.gantt import gantt_figure
 
-    gantt_figure(plan, start=start).savefig(file, format=kind, dpi=200)
+    when: dict[str, Any] = {"start": clock.start} if clock else {}
+    if clock and clock.hours:
+        when["hours"] = str(clock.hours)
+    gantt_figure(plan, **when).savefig(file, format=kind, dpi=200)
 
 
-_WRITERS: dict[str, Callable[[Schedule, BinaryIO, Start | None], None]] = {
+_WRITERS: dict[str, Callable[[Schedule, BinaryIO, Clock | None], None]] = {
     ".csv": write_csv,
     ".xlsx": write_xlsx,
     ".json": _write_json,
@@ -114,7 +160,7 @@ def _check_not_source(shop: Instance, target: Path) -> None:
         )
 
 # %% ../../nbs/files/02_saving.ipynb #c090368c
-def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | None = None) -> None:
+def save_schedule(plan: Schedule, path: str | os.PathLike[str], clock: Clock | None = None) -> None:
     target = checked_path(path)
     if (write := _WRITERS.get(target.suffix.lower())) is None:
         raise InputError(
@@ -124,7 +170,7 @@ def save_schedule(plan: Schedule, path: str | os.PathLike[str], start: Start | N
         check_target(target)
         _check_not_source(plan.shop, target)
         with replacing(target) as file:
-            write(plan, file, start)
+            write(plan, file, clock)
     except UnicodeEncodeError as error:
         raise InputError(f"Cannot write {target}: a name is not valid Unicode ({error}).") from None
     except OSError as error:  # name the user's file, not the temporary one
@@ -194,16 +240,45 @@ def _job_data_from_json(data: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
+def _moment_from_json(key: str, saved: object) -> datetime:
+    try:
+        return checked_start(saved)
+    except InputError:
+        raise InputError(f'"{key}" must be a date and a time such as "2027-01-04T07:00:00".') from None
+
+
+def _written_from_json(saved: object) -> dict[str, dict[str, datetime]]:
+    if not isinstance(saved, dict) or not all(isinstance(dates, dict) for dates in saved.values()):
+        raise InputError('"written_dates" must hold dates by job name, under "release" and "due".')
+    return {
+        column: {job: _moment_from_json("written_dates", moment) for job, moment in dates.items()}
+        for column, dates in saved.items()
+    }
+
+
+def _calendar_from_json(data: dict[str, Any]) -> Calendar:
+    hours = checked_hours(checked_field(data, "hours", str))
+    start = _moment_from_json("starts_at", checked_field(data, "starts_at", str))
+    if (name := checked_field(data, "time_zone", str, nulls=True)) is not None:
+        try:
+            start = start.astimezone(ZoneInfo(name)) if start.tzinfo else start.replace(tzinfo=ZoneInfo(name))
+        except (KeyError, ValueError, OSError, OverflowError):
+            raise InputError(f'"time_zone" must be a name such as "Europe/Berlin", not {name!r}.') from None
+    return Calendar(start, hours, _written_from_json(data.get("written_dates", {})))
+
+
 def _from_json(data: dict[str, Any]) -> Schedule:
+    for key in _KEYS_OF_VERSION_4:
+        if data["version"] < 4 and key in data:
+            raise InputError(f'"{key}" needs "version": 4.')
     jobs, machines = (checked_field(data, key, str, 1) for key in ("job_names", "machine_names"))
     name, p = checked_field(data, "name", str), checked_field(data, "p", float, 2)
     unit = checked_field(data, "unit", str) if data["version"] > 1 else ""
     shop = Instance(p, jobs, machines, name, unit=unit, **_job_data_from_json(data))
     if data.get("time_zero") is not None:
-        try:
-            note_origin(shop, "", checked_start(data["time_zero"]))
-        except InputError:
-            raise InputError('"time_zero" must be a date and a time such as "2027-01-04T07:00:00".') from None
+        note_origin(shop, "", _moment_from_json("time_zero", data["time_zero"]))
+    if "hours" in data or "starts_at" in data:
+        note_calendar(shop, _calendar_from_json(data))
     line_of(shop, rule := _rule_from_json(data))
     return Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))
 
@@ -247,6 +322,7 @@ def load(path: str | os.PathLike[str]) -> Schedule:
     """The schedule that `Schedule.save` wrote to a JSON file, with its shop, rule, order and start times.
 
     Start times come back as they were saved, whether or not they obey the rule: `Schedule.check` tests that.
+    If it was saved with hours, the shop has them as `hours`, and their start as `start`.
 
     Parameters
     ----------

@@ -6,7 +6,7 @@
 __all__ = ['write_csv', 'write_xlsx', 'is_own_timetable']
 
 # %% ../../nbs/files/03_timetables.ipynb #7ebe9940
-from datetime import datetime, time, timedelta
+from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -16,19 +16,21 @@ import numpy as np
 from .readers.grids import Grid, heads_a_timetable
 from .readers.workbooks import grids_of, sheet_names
 from .worksheets import Sheet, looks_like_formula, write_sheets
-from ..shop.clock import Start, timestamps
+from ..shop.clock import Clock
+from ..shop.dated_times import day_ending_at
 from ..shop.errors import InputError
 from ..shop.instances import job_data
-from ..shop.schedules import Schedule
+from ..shop.schedules import Schedule, operations_frame
+from ..shop.totals import totals_by_job, totals_by_machine
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # %% ../../nbs/files/03_timetables.ipynb #b00d12aa
-def _timetable(plan: Schedule, start: Start | None) -> "pd.DataFrame":
-    frame = plan.to_frame(start=start)
+def _timetable(plan: Schedule, clock: Clock | None) -> "pd.DataFrame":
+    frame = operations_frame(plan, clock)
     if job_data(plan.shop).given():
-        jobs = plan.job_totals(start=start).drop(columns=["job", "start", "end", "work", "waiting"])
+        jobs = totals_by_job(plan, clock).drop(columns=["job", "start", "end", "work", "waiting"])
         frame = frame.join(jobs.loc[jobs.index.repeat(plan.shop.n_machines)].reset_index(drop=True))
     return frame.assign(unit=frame.pop("unit")) if plan.shop.unit else frame
 
@@ -37,11 +39,11 @@ def _no_formula(name: str) -> str:
     return f"'{name}" if looks_like_formula(name) else name
 
 
-def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
-    frame = _timetable(plan, start)
+def write_csv(plan: Schedule, file: BinaryIO, clock: Clock | None = None) -> None:
+    frame = _timetable(plan, clock)
     for column in frame.columns.intersection(["job", "machine", "family"]):
         frame[column] = frame[column].map(_no_formula)
-    if start is not None and "due" in frame:  # pandas leaves out the times if all are midnight
+    if clock and "due" in frame:  # pandas leaves out the times if all are midnight
         text_of_dates = frame["due"].astype(str).where(frame["due"].notna(), "")
         frame["due"] = [f"{due} 00:00:00" if due and " " not in due else due for due in text_of_dates]
     text = frame.to_csv(index=False, lineterminator="\r\n")
@@ -50,9 +52,7 @@ def write_csv(plan: Schedule, file: BinaryIO, start: Start | None = None) -> Non
 # %% ../../nbs/files/03_timetables.ipynb #8807475e
 def _deadline(due: datetime | None) -> object:
     """Midnight as the day that it ends, if a date cell can hold that day."""
-    if due is not None and due.time() == time() and due.year > 1900:
-        return due.date() - timedelta(days=1)
-    return due
+    return (day_ending_at(due) or due) if due is not None and due.year > 1900 else due
 
 
 def _cells(column: "pd.Series") -> list[object]:
@@ -91,55 +91,57 @@ def _objectives(plan: Schedule) -> dict[str, object]:
     return {name + note: plan.value(name) for name in names}
 
 
-def _summary(plan: Schedule, start: Start | None) -> Sheet:
+def _summary(plan: Schedule, clock: Clock | None) -> Sheet:
     shop = plan.shop
     facts: dict[str, object] = {"shop": shop.name, "rule": str(plan.rule), "makespan": plan.makespan}
     facts |= _objectives(plan) | {"unit": shop.unit, "jobs": shop.n_jobs, "machines": shop.n_machines}
-    if start is not None:
-        span = timestamps(shop, np.array([0, plan.makespan]), start)
+    if clock:
+        span = clock.local([clock.start]).append(clock.ends([plan.makespan]))
         facts["start"], facts["end"] = span.tz_localize(None).to_pydatetime()
-        facts["time zone"] = str(span.tz or "")
+        facts["time zone"], facts["hours"] = str(span.tz or ""), str(clock.hours or "")
     return Sheet("Summary", [("item", "value"), *(fact for fact in facts.items() if fact[1] != "")])
 
 # %% ../../nbs/files/03_timetables.ipynb #92a4dc44
-def _machines(plan: Schedule, timetable: "pd.DataFrame") -> Sheet:
+def _machines(plan: Schedule, timetable: "pd.DataFrame", clock: Clock | None) -> Sheet:
     m, n = plan.shop.p.shape
     lists = timetable.iloc[np.arange(m * n).reshape(n, m).T.ravel()]
     lists = lists.drop(columns=["machine", "release", "due", "weight", "tardiness", "late"], errors="ignore")
     lists.insert(0, "machine", [name for name in plan.shop.machine_names for _ in range(n)])
     lists.insert(1, "position", np.tile(np.arange(1, n + 1), m))
     if "changeover" in lists:  # no machine has one before its first job
-        lists["changeover_start"] = lists["leave"].shift().where(lists["changeover"] > 0)
+        begins = np.roll(plan.leave[:, plan.order].ravel(), 1)
+        lists["changeover_start"] = clock.starts(begins) if clock else begins
+        lists["changeover_start"] = lists["changeover_start"].where(lists["changeover"] > 0)
     return Sheet("Machines", _rows(lists, plan.shop.unit), sections=range(1, m * n + 1, n))
 
 
-def _sheets(plan: Schedule, timetable: "pd.DataFrame", start: Start | None) -> list[Sheet]:
-    unit, jobs = plan.shop.unit, plan.job_totals(start=start)
+def _sheets(plan: Schedule, timetable: "pd.DataFrame", clock: Clock | None) -> list[Sheet]:
+    unit, jobs = plan.shop.unit, totals_by_job(plan, clock)
     order = jobs.drop(columns=["work", "waiting"])
     order.insert(0, "position", range(1, len(order) + 1))
-    machines = _rows(plan.machine_totals(start=start), unit)
+    machines = _rows(totals_by_machine(plan, clock), unit)
     totals, header = [*machines, (), *_rows(jobs, unit)], len(machines) + 1
     return [
         Sheet("Timetable", _rows(timetable, unit), filtered=True, marked=_late_rows(timetable)),
         Sheet("Order", _rows(order, unit), marked=_late_rows(order)),
-        _machines(plan, timetable),
+        _machines(plan, timetable, clock),
         Sheet("Totals", totals, headers=(0, header), marked=_late_rows(jobs, header)),
-        _summary(plan, start),
+        _summary(plan, clock),
     ]
 
 # %% ../../nbs/files/03_timetables.ipynb #57d4a91e
 _MAX_ROWS = 1_048_576  # of a worksheet
 
 
-def write_xlsx(plan: Schedule, file: BinaryIO, start: Start | None = None) -> None:
+def write_xlsx(plan: Schedule, file: BinaryIO, clock: Clock | None = None) -> None:
     operations, totals = plan.shop.p.size, sum(plan.shop.p.shape) + 2
     if (rows := max(operations, totals)) >= _MAX_ROWS:
         raise InputError(
             f"A worksheet holds {_MAX_ROWS - 1:,} rows below its header, and this schedule needs {rows:,}. "
             "Save it as .csv or .json."
         )
-    timetable = _timetable(plan, start)
-    write_sheets(_sheets(plan, timetable, start), file, _date_format(timetable, plan.shop.unit))
+    timetable = _timetable(plan, clock)
+    write_sheets(_sheets(plan, timetable, clock), file, _date_format(timetable, plan.shop.unit))
 
 # %% ../../nbs/files/03_timetables.ipynb #2f45b8c0
 _TITLES = {"Timetable", "Order", "Machines", "Totals", "Summary"}

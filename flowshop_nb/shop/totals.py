@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .clock import Start, timestamps
+from .clock import Clock
+from .dated_times import job_dates, operation_dates
 from .exact import Exact
 from .exact_data import FORGIVEN
 from .instances import job_data
@@ -28,7 +29,7 @@ class _Ledger:
     """A schedule's times in ticks, with a column per position, and the way back to the shop's unit."""
 
     def __init__(self, plan: "Schedule") -> None:
-        self.shop, self.timing = plan.shop, plan._timing
+        self.timing = plan._timing
         line, self.start, self.end = self.timing.line, self.timing.start, self.timing.end
         self.p, self.changeover = line.p, line.changeover
         self.leave = leave_times(line, self.start, self.end)
@@ -44,45 +45,46 @@ class _Ledger:
             **{name: np.where(abs(ticks) <= noise, 0, ticks) for name, ticks in columns.items()}
         )
 
-    def moments(self, zero: Start | None, **columns: Array) -> dict[str, "Array | pd.DatetimeIndex"]:
-        """The same for points in time, as clock times if time 0 has a date."""
-        return {
-            name: times if zero is None else timestamps(self.shop, times, zero)
-            for name, times in self.amounts(**columns).items()
-        }
+
+def _dated_spans(plan: "Schedule", clock: Clock, groups: Array, end: str) -> dict[str, "pd.Series"]:
+    """The first start and the last "end" or "leave" in each group of operations."""
+    dates = operation_dates(plan, clock).groupby(groups)
+    return {"start": dates["start"].min(), "end": dates[end].max()}
 
 # %% ../../nbs/shop/09_totals.ipynb #829cbbd9
-def totals_by_machine(plan: "Schedule", start: Start | None = None) -> "pd.DataFrame":
+def totals_by_machine(plan: "Schedule", clock: Clock | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     ticks = _Ledger(plan)
     first, last = ticks.start.min(axis=1), ticks.leave.max(axis=1)
     work, blocked = ticks.p.sum(axis=1), (ticks.leave - ticks.end).sum(axis=1)
     changing = {"changeover": ticks.changeover.sum(axis=1)} if job_data(plan.shop).changeover else {}
+    machines = np.tile(np.arange(plan.shop.n_machines), plan.shop.n_jobs)
     used = work + blocked + sum(changing.values())
     return pd.DataFrame(
         {"machine": list(plan.shop.machine_names)}
-        | ticks.moments(start, start=first, end=last)
+        | (_dated_spans(plan, clock, machines, "leave") if clock else ticks.amounts(start=first, end=last))
         | ticks.amounts(work=work, **changing)
         | ticks.gaps(blocked=blocked, idle=ticks.end.max() - used, idle_between=last - first - used)
     )
 
 # %% ../../nbs/shop/09_totals.ipynb #612c748d
-def totals_by_job(plan: "Schedule", start: Start | None = None) -> "pd.DataFrame":
+def totals_by_job(plan: "Schedule", clock: Clock | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     ticks = _Ledger(plan)
     first, last, work = ticks.start[0], ticks.end[-1], ticks.p.sum(axis=0)
+    positions = np.repeat(np.arange(plan.shop.n_jobs), plan.shop.n_machines)
     return pd.DataFrame(
         {"job": [plan.shop.job_names[j] for j in plan.order]}
-        | ticks.moments(start, start=first, end=last)
+        | (_dated_spans(plan, clock, positions, "end") if clock else ticks.amounts(start=first, end=last))
         | ticks.amounts(work=work)
         | ticks.gaps(waiting=last - first - work)
-        | _dates(plan, start)
+        | _dates(plan, clock)
     )
 
 
-def _dates(plan: "Schedule", start: Start | None) -> dict[str, Any]:
+def _dates(plan: "Schedule", clock: Clock | None) -> dict[str, Any]:
     shop, order, data = plan.shop, plan.order, job_data(plan.shop).given()
     columns: dict[str, Any] = {}
     for name in filter(data.__contains__, ("family", "release", "due", "weight")):
@@ -90,7 +92,7 @@ def _dates(plan: "Schedule", start: Start | None) -> dict[str, Any]:
         if name == "due" and (values == np.inf).any():
             values[values == np.inf] = np.nan
         columns[name] = (
-            values if start is None or name in ("family", "weight") else timestamps(shop, values, start)
+            job_dates(shop, clock, name, order) if clock and name in ("release", "due") else values
         )
     if "due" in data:
         late_by = exact_charges(plan, "tardiness")[order]

@@ -260,7 +260,6 @@ DUE = {"due": "When", "start": START}
         ],
         (column("2027-01-05 08:00+01:00"), DUE, "Row 2.*time zone"),
         (column("1"), {"due": "When", "start": "Monday"}, "start must be"),
-        (column("1"), {"start": START}, "start= is for"),
         (column("1"), {"due": 3}, "due must be"),
         (column("1"), {"due": "Due"}, "not 'Due'. The table has Mix"),
         (column("1"), {"due": "When", "release": "when"}, "release= and due= name the same"),

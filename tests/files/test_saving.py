@@ -353,7 +353,7 @@ def edited(path, sample=VERSION_1, **changes):
 @pytest.mark.parametrize(
     "changes, message",
     [
-        ({"version": 4}, "version 4 .* Upgrade"),
+        ({"version": 5}, "version 5 .* Upgrade"),
         ({"version": 3, "unit": ""}, 'damaged: "release" is missing'),
         ({"version": 2}, 'damaged: "unit" is missing'),
         ({"version": 2, "unit": "weeks"}, "damaged: unit must be"),

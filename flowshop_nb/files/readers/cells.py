@@ -20,6 +20,7 @@ from numbers import Real
 import numpy as np
 
 from ...shop.errors import InputError
+from ...shop.hours import Hours
 from ...shop.times import SECONDS, Array, fault_of
 
 # %% ../../../nbs/files/readers/01_cells.ipynb #ff8d825e
@@ -42,6 +43,7 @@ class Reading:
     unit: str = ""  # of the result: the one asked for, or else the one found
     headings: dict[str, str] = field(default_factory=dict)  # by argument, as in {"due": "Ship by"}
     start: datetime | None = None  # the moment of time 0
+    hours: Hours | None = None  # when the line works
     dated: bool = False  # some dates were counted from it
     proven_mark: str | None = None  # the decimal mark, once the times have shown it
     converted: bool = False  # some times were written in another unit

@@ -7,38 +7,43 @@ __all__ = ['examples_of']
 
 # %% ../../../nbs/files/readers/26_examples.ipynb #88d1662d
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime
 
 import numpy as np
 
+from ...shop.clock import own_clock
+from ...shop.dated_times import day_ending_at, job_dates
 from ...shop.instances import Instance
-from ...shop.times import SECONDS
 
 # %% ../../../nbs/files/readers/26_examples.ipynb #28cf1d69
-def _date_in_words(start: datetime, seconds: float) -> str:
-    elapsed = timedelta(seconds=round(seconds))
-    moment = (start.astimezone(UTC) + elapsed).astimezone(start.tzinfo) if start.tzinfo else start + elapsed
-    if moment.time() == time(0):
-        day = moment.date() - timedelta(days=1)
+def _date_in_words(moment: datetime) -> str:
+    if day := day_ending_at(moment):
         return f"at the end of {day:%A} {day.day} {day:%B %Y}"
     return f"on {moment:%A} {moment.day} {moment:%B %Y} at {moment:%H:%M}"
 
 
-def _due_in_words(due: float, unit: str, start: datetime | None) -> str:
-    if start and unit:
-        with suppress(OverflowError, ValueError):  # beyond the calendar
-            return _date_in_words(start, due * SECONDS[unit]) + " (before the start)" * (due < 0)
-    return f"at {due:.12g} {unit}".rstrip()
+def _due_in_words(shop: Instance, due: float, latest: bool) -> tuple[int, str]:
+    """The first or the latest job that is due at this time, and its date. They differ within a stop."""
+    jobs: list[int] = np.flatnonzero(shop.due == due).tolist()
+    with suppress(OverflowError, ValueError):  # no unit, or beyond the calendar
+        if clock := own_clock(shop):
+            dates = job_dates(shop, clock, "due", jobs)
+            k = dates.argmax() if latest else dates.argmin()
+            words = _date_in_words(dates[k].tz_localize(None).round("s").to_pydatetime())
+            return jobs[k], words + " (before the start)" * (dates[k] < clock.local([clock.start])[0])
+    return jobs[0], f"at {due:.12g} {shop.unit}".rstrip()
 
 
-def examples_of(shop: Instance, start: datetime | None) -> dict[str, str]:
+def examples_of(shop: Instance) -> dict[str, str]:
     """The jobs that are due first and last, and the one that weighs most."""
     examples = {}
-    if shop.due is not None and (dated := np.flatnonzero(np.isfinite(shop.due))).size:
-        first, last = dated[shop.due[dated].argmin()], dated[shop.due[dated].argmax()]
-        jobs = {"due first": first} if first == last else {"due first": first, "due last": last}
-        for what, j in jobs.items():
-            examples[what] = f"{shop.job_names[j]}, {_due_in_words(float(shop.due[j]), shop.unit, start)}"
+    if shop.due is not None and (due := shop.due[np.isfinite(shop.due)]).size:
+        first, last = (
+            _due_in_words(shop, due.min(), latest=False),
+            _due_in_words(shop, due.max(), latest=True),
+        )
+        extremes = {"due first": first} if first == last else {"due first": first, "due last": last}
+        examples = {what: f"{shop.job_names[job]}, {words}" for what, (job, words) in extremes.items()}
     if shop.weight is not None and shop.weight.min() < shop.weight.max():
         j = shop.weight.argmax()
         examples["weighs most"] = f"{shop.job_names[j]} ({shop.weight[j]:.12g})"

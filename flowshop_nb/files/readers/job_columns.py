@@ -100,7 +100,7 @@ def values_of(argument: str, column: Column, reading: Reading) -> Array:
         return _families(column, reading)
     if argument not in _DEFAULTS:
         return _numbers(argument, column, reading)
-    values = np.full(len(column.cells), _DEFAULTS[argument], float)
+    values = np.full(len(column.cells), _DEFAULTS[argument], float if argument == "weight" else object)
     filled = [k for k, cell in enumerate(column.cells) if not is_blank(cell, argument)]
     given = replace(column, cells=[column.cells[k] for k in filled], place=lambda k: column.place(filled[k]))
     if argument == "weight":

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import combinations, product
 from typing import Any
@@ -61,6 +61,7 @@ from flowshop_nb.files.readers.labels import (
 from .number_formats import Midnight
 from .quantities import multiplied, tidied
 from .wide import chosen
+from ...shop.clock import Clock
 from ...shop.errors import InputError, some
 from ...shop.times import Array
 
@@ -362,14 +363,18 @@ def _moments(block: Block, k: int, reading: Reading) -> Array:
     return times_of(cells, [None] * len(cells), lambda r: block.place(r, k), replace(reading, notes=[]))
 
 
-def _elapsed(block: Block, start: int, end: int) -> Block:
-    """The block with the time since the start in place of each end."""
+def _elapsed(block: Block, start: int, end: int, reading: Reading) -> Block:
+    """The block with the working time since the start in place of each end."""
+    clock = Clock(reading.start, reading.hours, "s") if reading.start and reading.hours else None
     rows = []
     for r, row in enumerate(block.rows):
         try:
-            span = datetime.fromisoformat(str(row.cells[end])) - datetime.fromisoformat(str(row.cells[start]))
+            first, last = (datetime.fromisoformat(str(row.cells[k])) for k in (start, end))
+            span = last - first
         except (ValueError, TypeError):
             raise InputError(f"{block.place(r, end)} and its start must both be dates.") from None
+        if clock:
+            span = timedelta(seconds=clock.working_time(last) - clock.working_time(first))
         rows.append(replace(row, cells=[*row.cells[:end], span, *row.cells[end + 1 :]]))
     return replace(block, rows=rows)
 
@@ -390,7 +395,7 @@ def _durations(block: Block, fields: Fields, reading: Reading) -> Array:
         return _numbers(block, [k for k in (fields.time, fields.setup) if k is not None], fields, reading)
     start, end = fields.start or 0, fields.end or 0
     if _is_dated(block, start):
-        return _numbers(_elapsed(block, start, end), [end], fields, reading)
+        return _numbers(_elapsed(block, start, end, reading), [end], fields, reading)
     pairs = _numbers(block, [start, end], fields, reading).tolist()
     return np.array([[float(Decimal(str(last)) - Decimal(str(first)))] for first, last in pairs])
 

@@ -20,7 +20,7 @@ from .gantt import draw_gantt
 from .gantt_bars import bar_height, is_numbered
 from .networks import CRITICAL, LINES, NEGATIVE
 from .style import INK
-from .time_axis import tick_depth
+from .time_axis import checked_clock, tick_depth
 from ..shop.clock import Start
 from ..shop.errors import InputError
 from ..shop.times import Array
@@ -87,7 +87,12 @@ def _add_key(ax: Axes, terms: list[Term]) -> None:
 
 # %% ../../nbs/charts/08_critical_path.ipynb #7ac2f55d
 def draw_critical_gantt(
-    plan: "Schedule", ax: Axes | None = None, net: Network | None = None, *, start: Start | None = None
+    plan: "Schedule",
+    ax: Axes | None = None,
+    net: Network | None = None,
+    *,
+    start: Start | None = None,
+    hours: str | None = None,
 ) -> Axes:
     """A Gantt chart with a critical path on it.
 
@@ -97,19 +102,22 @@ def draw_critical_gantt(
         The schedule, and where to draw it. Default: a new figure.
     net
         The network whose critical path to draw. Default: that of the plan's shop, rule and order.
-    start
-        The date and time of time 0, as in `draw_gantt`.
+    start, hours
+        The date and time of time 0, and when the line works, as in `draw_gantt`.
 
     Raises
     ------
     InputError
-        If `ax` is not a single Matplotlib Axes, `start` gives no clock times, or the path does not run through the plan's start times.
+        If `ax` is not a single Matplotlib Axes, `start` or `hours` give no clock times, or the path does not run through the plan's start times.
     """
     terms = critical_terms(net or network(plan.shop, plan.rule, plan.order))
     stretches = _stretches(plan, terms)
-    ax = draw_gantt(plan, ax, start=start)
+    ax = draw_gantt(plan, ax, start=start, hours=hours)
     _draw_path(plan, ax, terms, stretches)
     _add_key(ax, terms)
-    if start is not None or terms[0].letter == "r":
+    clock = checked_clock(plan, start, hours)
+    if clock and clock.hours and ax.bbox.width < 6 * ax.figure.dpi:
+        ax.set_xlabel("")  # there is room for the key alone, and the ticks give the dates
+    elif clock or terms[0].letter == "r":
         ax.set_xlabel(ax.get_xlabel(), loc="left")  # the label would run into the key
     return ax

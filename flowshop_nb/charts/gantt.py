@@ -21,9 +21,10 @@ from .gantt_delays import binding_releases, draw_delays
 from .gantt_labels import NUMBER_ROOM, draw_labels
 from .gantt_lateness import band_height, draw_lateness, lateness_summary
 from .gantt_legends import add_legend, add_legend_beside, height_below, height_beside
+from .gantt_stops import draw_stops
 from .style import checked_axes, new_figure, plain, unit_size
-from .time_axis import check_clock, set_time_axis
-from ..shop.clock import Start
+from .time_axis import checked_clock, set_time_axis
+from ..shop.clock import Clock, Start
 from ..shop.errors import InputError
 from ..shop.rules import Hybrid
 from ..shop.times import show_time
@@ -106,16 +107,16 @@ def _width(plans: Sequence["Schedule"]) -> float:
     return float(np.clip(bars * NUMBER_ROOM / 72 + margin, 8, 16))
 
 
-def _legend_height(plans: Sequence["Schedule"], width: float) -> float:
-    return height_below(plans, 0.775 * width) + 0.15  # the share that axes have before the layout
+def _legend_height(plans: Sequence["Schedule"], clock: Clock | None, width: float) -> float:
+    return height_below(plans, clock, 0.775 * width) + 0.15  # the share that axes have before the layout
 
 
-def chart_size(plan: "Schedule") -> tuple[float, float]:
+def chart_size(plan: "Schedule", clock: Clock | None = None) -> tuple[float, float]:
     """The width and height in inches of a chart with its title, axis and legend."""
     width, rows = _width([plan]), chart_height(plan)
     if is_numbered(plan):
-        return width, rows + _legend_height([plan], width) + 0.85
-    return width, max(rows, height_beside(plan) + _subtitle_height(plan)) + 0.85
+        return width, rows + _legend_height([plan], clock, width) + 0.85
+    return width, max(rows, height_beside(plan, clock) + _subtitle_height(plan)) + 0.85
 
 # %% ../../nbs/charts/02_gantt.ipynb #4deb9da7
 def draw_gantt(
@@ -125,6 +126,7 @@ def draw_gantt(
     legend: bool = True,
     title: bool | str = True,
     start: Start | None = None,
+    hours: str | None = None,
 ) -> Axes:
     """Draw a schedule, with time along x and machine i at y = i, and return the axes.
 
@@ -142,31 +144,39 @@ def draw_gantt(
         True for the rule, makespan and lateness, False for none, or your own text.
     start
         The date and time of time 0, such as "2027-01-04 07:00", for clock times on the axis. x stays in the shop's unit.
+    hours
+        When the line works, such as "Mon-Fri 07:00-15:00". x then counts working time, and each stop is a narrow mark.
 
     Raises
     ------
     InputError
-        If `ax` is not a single Matplotlib Axes, or `start` is no date or the shop has no unit.
+        If `ax` is not a single Matplotlib Axes, `start` is no date or the shop has no unit, or `hours` cannot be read or lack a `start`.
     """
-    check_clock(plan, start)
+    clock = checked_clock(plan, start, hours)
     own = ax is None
-    ax = new_figure(*chart_size(plan)).add_subplot() if ax is None else checked_axes(ax)
-    set_time_axis(plan, ax, start)
+    ax = new_figure(*chart_size(plan, clock)).add_subplot() if ax is None else checked_axes(ax)
+    set_time_axis(plan, ax, clock)
     _set_up_axes(plan, ax)
     draw_bars(plan, ax)
     draw_delays(plan, ax)
+    if clock and clock.hours:
+        draw_stops(ax, clock)
     draw_labels(plan, ax)
     if band_height(plan):
         draw_lateness(plan, ax, *_band(plan))
     if title:
         ax.set_title(plain(title) if isinstance(title, str) else "\n".join(_title(plan)), fontsize=10)
     if legend:
-        add_legend(ax, [plan], has_room=own)
+        add_legend(ax, [plan], clock, has_room=own)
     return ax
 
 # %% ../../nbs/charts/02_gantt.ipynb #b985651f
 def draw_gantts(
-    plans: Sequence["Schedule"], titles: Sequence[str] | None = None, *, start: Start | None = None
+    plans: Sequence["Schedule"],
+    titles: Sequence[str] | None = None,
+    *,
+    start: Start | None = None,
+    hours: str | None = None,
 ) -> Figure:
     """Stack schedules of the same jobs on a new pyplot figure, with one time axis.
 
@@ -176,13 +186,13 @@ def draw_gantts(
         The schedules, from top to bottom.
     titles
         A title for each. Default: its rule, makespan and lateness.
-    start
+    start, hours
         As in `draw_gantt`.
 
     Raises
     ------
     InputError
-        If there are no schedules, their jobs, families or units differ, or the titles or `start` do not fit them.
+        If there are no schedules, their jobs, families or units differ, or the titles, `start` or `hours` do not fit them.
     """
     if len({(plan.shop.job_names, plan.shop.family) for plan in plans}) != 1:
         raise InputError(
@@ -194,27 +204,36 @@ def draw_gantts(
         raise InputError(
             f"The schedules share a time axis, but their units differ: {', '.join(sorted(units))}."
         )
-    for plan in plans:
-        check_clock(plan, start)
+    clock, *others = (checked_clock(plan, start, hours) for plan in plans)
+    if clock and any(other and other.hours != clock.hours for other in others):
+        raise InputError(
+            "The schedules share a time axis, but their working hours differ. Plot each by itself."
+        )
     numbered, width = is_numbered(plans[0]), _width(plans)
     heights = [(1 if numbered or plan.shop.due is not None else 0.6) * chart_height(plan) for plan in plans]
     one_order = all(plan.order == plans[0].order for plan in plans)
     lists = {len(plans) - 1: plans} if one_order else {k: [plan] for k, plan in enumerate(plans)}
-    extra = sum(_legend_height(group, width) + 0.35 for group in lists.values()) - 0.35 if numbered else 0
+    extra = (
+        sum(_legend_height(group, clock, width) + 0.35 for group in lists.values()) - 0.35 if numbered else 0
+    )
     figure = new_figure(width, sum(heights) + 0.35 * len(plans) + 0.5 + extra)
     axes = figure.subplots(len(plans), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for k, (plan, ax) in enumerate(zip(plans, axes, strict=True)):
-        draw_gantt(plan, ax, legend=False, title=True if titles is None else titles[k], start=start)
+        draw_gantt(
+            plan, ax, legend=False, title=True if titles is None else titles[k], start=start, hours=hours
+        )
         if numbered and k in lists:
             ax.tick_params(labelbottom=True)
-            add_legend(ax, lists[k], has_room=True)
+            add_legend(ax, lists[k], clock, has_room=True)
     if not numbered:
-        add_legend_beside(figure, plans, loc="outside right upper")
+        add_legend_beside(figure, plans, clock, loc="outside right upper")
     return figure
 
 # %% ../../nbs/charts/02_gantt.ipynb #fcd16b98
-def gantt_figure(plan: "Schedule", *, start: Start | None = None) -> Figure:
+def gantt_figure(plan: "Schedule", *, start: Start | None = None, hours: str | None = None) -> Figure:
     """A schedule's chart on a figure that pyplot does not track, ready for `savefig`."""
-    figure = new_figure(*chart_size(plan), tracked=False)
-    add_legend(draw_gantt(plan, figure.add_subplot(), legend=False, start=start), [plan], has_room=True)
+    clock = checked_clock(plan, start, hours)
+    figure = new_figure(*chart_size(plan, clock), tracked=False)
+    ax = draw_gantt(plan, figure.add_subplot(), legend=False, start=start, hours=hours)
+    add_legend(ax, [plan], clock, has_room=True)
     return figure

@@ -32,8 +32,10 @@ from flowshop_nb.charts.gantt_bars import (
 )
 from .gantt_delays import delay_keys
 from .gantt_lateness import LATE, late_note, lateness, lateness_keys
+from .gantt_stops import stop_keys
 from .style import INK, JOB_COLOURS, job_colour, outline, plain
 from .time_axis import tick_depth
+from ..shop.clock import Clock
 
 if TYPE_CHECKING:
     from flowshop_nb.shop.schedules import Schedule
@@ -73,13 +75,14 @@ def _by_colour(plan: "Schedule") -> _Entries:
     return entries
 
 # %% ../../nbs/charts/05_gantt_legends.ipynb #319306bc
-def _marks(plans: Sequence["Schedule"]) -> _Entries:
+def _marks(plans: Sequence["Schedule"], clock: Clock | None) -> _Entries:
     entries: _Entries = []
     for kind in sorted({kind for plan in plans for kind in stays(plan)}):
         entries.append((Patch(facecolor="0.93", edgecolor=INK, linewidth=0, hatch=HATCHES[kind]), kind))
     if any(zero_marks(plan).any() for plan in plans):
         entries.append((Line2D([], [], color=INK, marker="D", markersize=4, linestyle=""), "zero time"))
     keys = {label: key for plan in plans for label, key in (delay_keys(plan) | lateness_keys(plan)).items()}
+    keys |= stop_keys(max(plans, key=lambda plan: plan.makespan), clock)
     return entries + [(key, label) for label, key in keys.items()]
 
 
@@ -98,14 +101,19 @@ _ROW = 0.18  # inches
 _NAME_LIMITS = (48, 24, 16, 12)  # characters
 
 
-def height_beside(plan: "Schedule") -> float:
+def height_beside(plan: "Schedule", clock: Clock | None) -> float:
     """Inches that the legend by colour needs."""
-    return _ROW * len(_by_colour(plan) + _marks([plan]))
+    return _ROW * len(_by_colour(plan) + _marks([plan], clock))
 
 
-def add_legend_beside(owner: Axes | Figure, plans: Sequence["Schedule"], **place: Any) -> Legend:
+def add_legend_beside(
+    owner: Axes | Figure, plans: Sequence["Schedule"], clock: Clock | None, **place: Any
+) -> Legend:
     """A legend by colour, in as many columns as the owner's height calls for."""
-    entries, rows = _by_colour(plans[0]) + _marks(plans), int(owner.bbox.height / owner.figure.dpi / _ROW)
+    entries, rows = (
+        _by_colour(plans[0]) + _marks(plans, clock),
+        int(owner.bbox.height / owner.figure.dpi / _ROW),
+    )
     return _legend(owner, entries, math.ceil(len(entries) / max(3, rows)), **place)
 
 
@@ -115,28 +123,32 @@ def _columns(entries: _Entries, inches: float) -> int:
     return max(1, int(inches * 72 / (1.05 * widest + 22)))
 
 
-def height_below(plans: Sequence["Schedule"], width: float, limit: int = _NAME_LIMITS[0]) -> float:
+def height_below(
+    plans: Sequence["Schedule"], clock: Clock | None, width: float, limit: int = _NAME_LIMITS[0]
+) -> float:
     """Inches that the legend by job needs, under axes that are `width` inches wide."""
-    entries = _by_job(plans, limit) + _marks(plans)
+    entries = _by_job(plans, limit) + _marks(plans, clock)
     return 0.15 + 0.165 * math.ceil(len(entries) / _columns(entries, width))
 
 # %% ../../nbs/charts/05_gantt_legends.ipynb #82f2c439
-def add_legend(ax: Axes, plans: Sequence["Schedule"], *, has_room: bool = False) -> None:
+def add_legend(
+    ax: Axes, plans: Sequence["Schedule"], clock: Clock | None = None, *, has_room: bool = False
+) -> None:
     """The legend that suits the plans and the axes. `has_room` says that the figure was sized for it."""
     figure = ax.figure
     width, height = ax.bbox.width / figure.dpi, ax.bbox.height / figure.dpi
     fitting = (
-        limit for limit in _NAME_LIMITS if has_room or height_below(plans, width, limit) + 1.2 < height
+        limit for limit in _NAME_LIMITS if has_room or height_below(plans, clock, width, limit) + 1.2 < height
     )
     limit = next(fitting, 0) if is_numbered(plans[0]) else 0
     place: dict[str, Any] = {"loc": "upper left", "borderaxespad": 0}
     if limit:
-        entries = _by_job(plans, limit) + _marks(plans)
+        entries = _by_job(plans, limit) + _marks(plans, clock)
         drop = ScaledTranslation(0, -tick_depth(ax) - 0.29, figure.dpi_scale_trans)
         place.update(bbox_to_anchor=(0, 0), bbox_transform=ax.transAxes + drop)
         legend = _legend(ax, entries, _columns(entries, width), handlelength=1.1, handletextpad=0.5, **place)
     else:
-        legend = add_legend_beside(ax, plans, bbox_to_anchor=(1.01, 1), **place)
+        legend = add_legend_beside(ax, plans, clock, bbox_to_anchor=(1.01, 1), **place)
     if isinstance(figure, Figure) and figure.get_layout_engine() is None:
         box = legend.get_window_extent().transformed(figure.transFigure.inverted())
         if limit and box.y0 < 0:

@@ -9,6 +9,7 @@ __all__ = ['BREAK', 'NIGHT', 'DAYTIME', 'DAYS_OFF', 'kind_of', 'stops_between', 
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -57,8 +58,8 @@ _STYLES: dict[str, dict[str, Any]] = {
 class _StopMarks(LineCollection):
     """The stops of one kind that are in view. x counts working time, and y the share of the axes' height."""
 
-    def __init__(self, clock: Clock, kind: str, ax: Axes) -> None:
-        super().__init__([], color=_COLOUR, zorder=0.8, gid=kind, **_STYLES[kind])
+    def __init__(self, clock: Clock, kind: str, ax: Axes, **layer: Any) -> None:
+        super().__init__([], color=_COLOUR, **_STYLES[kind], **layer)
         self.set_transform(ax.get_xaxis_transform())
         self._clock, self._kind, self._ax = clock, kind, ax
 
@@ -67,7 +68,7 @@ class _StopMarks(LineCollection):
         ax, view = self._ax, self._ax.viewLim
         stops = stops_between(self._clock, view.xmin, view.xmax)
         times = [stop.time for stop in stops if kind_of(stop) == self._kind]
-        width, height = ax.bbox.size * 72 / ax.figure.dpi
+        width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi
         top = 1 if len(times) * _LEAST_GAP <= width else _NOTCH / height
         self.set_segments([[(x, 0), (x, top)] for x in times if len(times) <= _MOST_MARKS])
         super().draw(renderer)
@@ -76,7 +77,8 @@ class _StopMarks(LineCollection):
 def draw_stops(ax: Axes, clock: Clock) -> None:
     """Mark the stops of a clock with working hours."""
     for kind in _STYLES:
-        ax.add_collection(_StopMarks(clock, kind, ax), autolim=False)
+        ax.add_collection(_StopMarks(clock, kind, ax, zorder=0.8, gid=kind), autolim=False)
+        ax.add_collection(_StopMarks(clock, kind, ax, zorder=2.5, alpha=0.3), autolim=False)  # over the bars
 
 # %% ../../nbs/charts/19_gantt_stops.ipynb #99c6d57e
 def stop_keys(plan: "Schedule", clock: Clock | None) -> dict[str, Artist]:

@@ -123,7 +123,7 @@ class _WorkingTicks(_ClockTicks):
         low, high = max(view.xmin, 0), max(view.xmax, 0)
         least_step = _TICK_ROOM * SECONDS[self._shop.unit] / per_time
         try:
-            offered = list(_candidates(self._clock, low, high, least_step, view.width * per_time))
+            offered = list(_candidates(self._clock, low, high, least_step, abs(view.width) * per_time))
         except InputError:  # a view may be zoomed out beyond the calendar
             return []
         ticks: dict[float, pd.Timestamp] = {}

@@ -40,7 +40,7 @@ class Relaxation(NamedTuple):
     group: Array
     p: Array  # [machine, job]
     time: Array  # the same, with the shortest changeover before the job
-    first_time: Array  # the same, with its changeover if it is the first job
+    first_time: Array  # the same, with the shortest changeover that any first job has
     tail: Array  # the job's work on the later machines
     entry: Array  # [machine, group]: how much longer a changeover from another group is, at least
     by_time: Array  # [machine, rank]: a job
@@ -98,7 +98,7 @@ def relaxation_of(problem: Problem) -> Relaxation:
         group=_for_kernel(line.changeovers.group),
         p=_for_kernel(line.p),
         time=_for_kernel(time),
-        first_time=_for_kernel(line.p + line.changeovers.opening[:, line.changeovers.group]),
+        first_time=_for_kernel(line.p + line.changeovers.opening.min(axis=1, keepdims=True)),
         tail=_for_kernel(tail),
         entry=_for_kernel(np.broadcast_to(from_outside - shortest, (m, groups))),
         by_time=_ranked(time),

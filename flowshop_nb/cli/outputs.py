@@ -46,7 +46,9 @@ def check_outputs(options: argparse.Namespace) -> None:
     taken = [("the input file", options.file)]
     if options.changeover and os.path.exists(os.path.expanduser(options.changeover)):
         taken.append(("the file of --changeover", options.changeover))
-    wanted = [("--output", path, _OUTPUTS) for path in options.output or []]
+    wanted: list[tuple[str, str, Sequence[str]]] = [
+        ("--output", path, _OUTPUTS) for path in options.output or []
+    ]
     if options.gantt is not None:
         wanted.append(("--gantt", options.gantt, _CHARTS))
     for flag, path, extensions in wanted:

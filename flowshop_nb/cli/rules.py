@@ -66,7 +66,7 @@ def rule_of(shop: fs.Instance, text: str) -> "str | fs.Hybrid | fs.MixedNoIdle":
     )
 
 
-def spelt_out(rule: "str | fs.Hybrid | fs.MixedNoIdle", typed: str) -> str:
+def spelt_out(rule: object, typed: str) -> str:
     """For JSON: every link in full if any is a `Wait` or a `Buffer`, and otherwise as typed."""
     if isinstance(rule, fs.Hybrid) and not all(isinstance(link, str) for link in rule.links):
         return ", ".join(map(str, rule.links))

@@ -91,14 +91,21 @@ def _note_unused(options: Namespace) -> None:
         tell("flowshop: note: Weights play no part in the makespan. To use them, choose another --objective.")
 
 
-def _note_time_off(results: dict[str, fs.Solution], clock: Clock | None) -> None:
-    if clock is not None and clock.hours is None:
-        longest = max(results.values(), key=lambda result: result.makespan)
-        if time_off := time_off_within(*span(longest.schedule, clock)):
-            tell(
-                f"flowshop: note: The plan runs through {time_off} without a stop. "
-                'If the line does stop, add its hours, as in --hours "Mon-Fri 07:00-15:00".'
-            )
+def _note_time_off(results: dict[str, fs.Solution], clock: Clock) -> None:
+    longest = max(results.values(), key=lambda result: result.makespan)
+    if time_off := time_off_within(*span(longest.schedule, clock)):
+        tell(
+            f"flowshop: note: The plan runs through {time_off} without a stop. "
+            'If the line does stop, add its hours, as in --hours "Mon-Fri 07:00-15:00".'
+        )
+
+# %% ../../nbs/cli/01_commands.ipynb #56e1ae20
+def _warn_of_stops(results: dict[str, fs.Solution], clock: Clock) -> None:
+    for rule, result in results.items():
+        with warnings.catch_warnings(record=True, action="always", category=fs.HoursWarning) as caught:
+            span(result.schedule, clock)
+        for warning in caught:
+            tell(f"flowshop: warning: {f'Under {rule}: ' * (len(results) > 1)}{reworded(warning.message)}")
 
 # %% ../../nbs/cli/01_commands.ipynb #1d1b9a56
 def _announce(options: Namespace, line: str) -> None:
@@ -152,9 +159,7 @@ def _schedule(options: Namespace) -> None:
     if options.rule is not None and isinstance(rule, str):
         options.rule = rule  # in its usual spelling
     with redirect_stdout(sys.stderr), warnings.catch_warnings():
-        # These are about one order each, and not every order that is timed here will be shown.
-        warnings.simplefilter("ignore", fs.ReadWarning)
-        warnings.simplefilter("ignore", fs.HoursWarning)
+        warnings.simplefilter("ignore", fs.ReadWarning)  # about orders that may never be shown
         as_listed = fs.schedule(shop, rule)  # refuses a mixed rule that does not fit
         if clock is not None:
             span(as_listed, clock)  # refuses a bad date or bad hours, or a shop without a unit
@@ -164,7 +169,8 @@ def _schedule(options: Namespace) -> None:
         command = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command]
         results = command(options, shop, fixed)
     shop.warn_of_free_changeovers(*(result.order for result in results.values()))
-    _note_time_off(results, clock)
+    if clock is not None:
+        (_warn_of_stops if clock.hours else _note_time_off)(results, clock)
     try:
         show(*_report(options, origin, results, clock, fixed))
     finally:
@@ -223,6 +229,7 @@ def _plain_terminal() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", fs.ReadWarning)
+            warnings.simplefilter("ignore", fs.HoursWarning)  # see _warn_of_stops
             warnings.showwarning = partial(_on_warning, set())
             yield
     finally:

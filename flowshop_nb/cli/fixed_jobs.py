@@ -75,12 +75,11 @@ def _dated_now(now: time, plan: fs.Schedule, clock: Clock) -> datetime:
     start, end = datetime.fromisoformat(clock.start), span(plan, clock)[1]
     days = (start.date() + timedelta(k) for k in range((end.date() - start.date()).days + 1))
     moments = [datetime.combine(day, now, start.tzinfo and (now.tzinfo or start.tzinfo)) for day in days]
+    moments = [moment for moment in moments if start <= moment <= end] or moments
     if len(moments) > 1:
-        moments = [moment for moment in moments if start <= moment <= end]
-    if len(moments) != 1:
         raise fs.InputError(
             f"--now {now:%H:%M} needs a day, as the kept plan runs from {moment_text(start)} to "
-            f'{moment_text(end)}. Write --now "{end:%Y-%m-%d} {now:%H:%M}" or --now "today {now:%H:%M}".'
+            f'{moment_text(end)}. Write --now "{moments[0]:%Y-%m-%d %H:%M}" or --now "today {now:%H:%M}".'
         )
     return moments[0]
 
@@ -92,5 +91,8 @@ def fixed_of(options: Namespace, shop: fs.Instance, keep: fs.Schedule | None, cl
             raise fs.InputError(
                 f"{options.keep} has no start, so --now must be a number such as 180. Or add the --start of that plan."
             )
-        now = _dated_now(now, keep, clock) if isinstance(now, time) else now
+        if isinstance(now, time):
+            now = _dated_now(
+                now, keep, Clock(str(keep.shop.start), keep.shop.hours) if keep.shop.start else clock
+            )
     return Fixed(jobs_of(shop, options.first), jobs_of(shop, options.last), keep, now)

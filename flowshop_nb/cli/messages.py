@@ -31,6 +31,7 @@ def _as_flag(argument: re.Match[str]) -> str:
 def reworded(message: object) -> str:
     text = _ARGUMENT.sub(_as_flag, str(message)).replace(", or get them all with read_all", "")
     text = re.sub(r"^Hybrid\(.*?\) has", "--rule has", re.sub(r"^links\[\d+\] is", "--rule holds", text))
+    text = re.sub("^first and last ", "--first and --last ", text)
     return re.sub(rf"^(order|seed|workers|{_NAMES})\b(?= [a-z])", r"--\1", text)
 
 # %% ../../nbs/cli/04_messages.ipynb #d7a68296

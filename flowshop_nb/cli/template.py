@@ -22,7 +22,7 @@ _HINTS = (
     "Type over the example. Add a row for each job and a column for each machine.",
     "List the machines in the order in which every job visits them.",
     "Keep the unit in each heading. Type 0 where a job needs no time: it still waits its turn there.",
-    "Due may hold a time of day, a date, or nothing. Jobs of one Family need no changeover between them.",
+    "Due may hold a time of day, a date, or nothing. Give each job a Family from the sheet Changeovers.",
     f"To do without Family or Due, delete the column and clear its settings in the sheet {SHEET}.",
 )
 _TABLE = (

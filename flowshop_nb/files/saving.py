@@ -100,11 +100,17 @@ def _hours_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
         },
     }
 
+
+def _bare_start_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
+    """A start from which no date was counted. It needs no newer version, as no time in the file depends on it."""
+    if shop.start is None or time_zero(shop):
+        return {}
+    return {"starts_at": (clock.start if clock else shop.start).isoformat()}
+
 # %% ../../nbs/files/02_saving.ipynb #99f94d61
 _FORMAT, _VERSION = "flowshop_nb schedule", 4
 _KEYS_OF_VERSION_4 = (
     "hours",
-    "starts_at",
     "time_zone",
     "written_dates",
     "previous",
@@ -141,6 +147,7 @@ def _to_json(plan: Schedule, clock: Clock | None) -> dict[str, object]:
         "p": plan.shop.p.tolist(),
         "start": plan.start.tolist(),
         **(_job_data_to_json(plan.shop) if version >= 3 else {}),
+        **_bare_start_to_json(plan.shop, clock),
         **in_version_4,
     }
 
@@ -311,8 +318,10 @@ def _from_json(data: dict[str, Any]) -> Schedule:
     shop = Instance(p, jobs, machines, name, unit=unit, **_job_data_from_json(data))
     if data.get("time_zero") is not None:
         note_origin(shop, "", _moment_from_json("time_zero", data["time_zero"]))
-    if "hours" in data or "starts_at" in data:
+    if "hours" in data or "time_zone" in data:
         note_calendar(shop, _calendar_from_json(data))
+    elif "starts_at" in data:
+        note_calendar(shop, Calendar(_moment_from_json("starts_at", data["starts_at"])))
     line_of(shop, rule := _rule_from_json(data))
     plan = Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))
     note_replans(plan, _replans_from_json(data.get("replans", []), shop.n_jobs))

@@ -403,7 +403,7 @@ def test_the_template_reads_back_before_and_after_it_is_filled_in(run):
     assert status == 0 and "5 jobs on 4 machines" in out and "Makespan: 240 min" in out
     assert "warning" not in err and "--due Due" in err and "--changeover Changeovers" in err
     book = openpyxl.load_workbook("mine.xlsx")
-    book.active.append(["Tarts", 1, 2, 3, 4])
+    book.active.append(["Tarts", 1, 2, 3, 4, "sweet"])
     book.save("mine.xlsx")
     assert "6 jobs on 4 machines" in run("evaluate", "mine.xlsx")[1]
     book.active.delete_cols(6, 2)

@@ -56,7 +56,7 @@ def test_with_hours_the_weekend_makes_every_job_late(run, answer):
     assert all(end.weekday() < 5 and 7 < end.hour <= 15 for end in ends)
     _, out, err = run(*words, "--output", "plan.xlsx", "--gantt", "plan.svg")
     assert found["makespan"] == 20 and "End:       Wed 2027-03-10 09:00" in out  # 2 + 8 + 8 + 2 hours
-    assert pd.read_excel("plan.xlsx")["end"].max() == datetime(2027, 3, 10, 9)
+    assert pd.read_excel("plan.xlsx", engine="openpyxl")["end"].max() == datetime(2027, 3, 10, 9)
     assert "Sat " not in out and "--hours" not in err
     assert "Sat " not in run("compare", *WEEKEND, *HOURS)[1]
 
@@ -102,7 +102,7 @@ def test_the_saving_is_against_an_order_with_the_same_ends(run):
     assert f"Makespan: {best} min" in out and f"around the fixed jobs, with makespan {listed} min" in out
 
 
-@pytest.mark.parametrize("now", ["75", "14:15", "05.03.2027 14:15"])
+@pytest.mark.parametrize("now", ["75", "05.03.2027 14:15"])
 def test_a_rush_order_leaves_alone_what_has_begun(plan, run, answer, now):
     plan(*FRIDAY, *HOURS)
     found = answer("solve", *REPLAN, "--now", now)
@@ -114,6 +114,22 @@ def test_a_rush_order_leaves_alone_what_has_begun(plan, run, answer, now):
     out = run("solve", *REPLAN, "--now", now)[1]
     assert "Kept:     Gate, Rail (begun before" in out and "New:      Rush\nGone:     Hinge\nMoved:  " in out
     assert f"with makespan {makespan(['Gate', 'Rail', 'Rush', 'Latch', 'Post'])} min" in out
+
+
+@pytest.mark.parametrize("start, now", [("07:00", "8:15"), ("23:30", "00:45")])
+def test_the_plan_supplies_the_start_and_the_day(plan, answer, start, now):
+    plan("--start", f"2027-03-01 {start}")
+    found = answer("solve", *REPLAN, "--now", now)
+    assert (found["start"], found["now"]) == (f"2027-03-01T{start}:00", 75)
+
+
+def test_the_plans_start_wins_over_the_workbooks(run, answer):
+    run("template", "shop.xlsx")
+    run("solve", "shop.xlsx", "--start", "2027-01-05 04:00", "--output", "plan.json")
+    words = ["solve", "shop.xlsx", "--keep", "plan.json", "--now", "5:00"]
+    found = answer(*words)
+    assert (found["start"], found["now"]) == ("2027-01-05T04:00:00", 60) and "start" not in found["settings"]
+    assert "the workbook's start is not used" in run(*words)[2]
 
 
 def test_a_move_says_how_far_the_end_moved(plan, run):
@@ -163,7 +179,7 @@ def test_the_kept_plan_is_replaced_whole_or_not_at_all(plan, run, answer, monkey
         ([], [*REPLAN[:3], "--previous", "Gate"], "--previous"),
         ([*FRIDAY, *HOURS], [*REPLAN, "--now", "08:00"], "needs a day"),
         ([*FRIDAY, *HOURS], [*REPLAN, "--now", "5", "--start", "2027-03-08 07:00"], "start"),
-        ([*FRIDAY, *HOURS], [*REPLAN, "--now", "5", "--hours", "daily 07:00-15:00"], "hours"),
+        ([*FRIDAY, *HOURS], [*REPLAN, "--now", "75", "--hours", "daily 07:00-14:00"], '--hours "Mon-Fri'),
     ],
 )
 def test_bad_input_is_one_message_in_the_commands_terms(plan, refusal, planned, words, message):

@@ -16,7 +16,6 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -257,6 +256,8 @@ def _written_from_json(saved: object) -> dict[str, dict[str, datetime]]:
 
 
 def _calendar_from_json(data: dict[str, Any]) -> Calendar:
+    from zoneinfo import ZoneInfo
+
     hours = checked_hours(checked_field(data, "hours", str))
     start = _moment_from_json("starts_at", checked_field(data, "starts_at", str))
     if (name := checked_field(data, "time_zone", str, nulls=True)) is not None:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -230,8 +231,9 @@ def test_a_stop_that_breaks_the_rule_is_named(times, rule, named):
 
 def test_each_call_warns_once(tmp_path):
     plan = fs.schedule(fs.Instance.from_jobs([[2, 1]], unit="h", due=[1]), "no-wait")
-    for use in (plan.job_totals, plan.machine_totals):
+    for use in (plan.job_totals, plan.machine_totals, plan.plot):
         assert len(warnings_of(use, start=FRIDAY, hours=WEEK)) == 1
-    for name in ("plan.csv", "plan.xlsx", "plan.json"):
+    for name in ("plan.csv", "plan.xlsx", "plan.json", "plan.svg"):
         assert len(warnings_of(plan.save, tmp_path / name, start=FRIDAY, hours=WEEK)) == 1
     assert not warnings_of(plan.to_frame, start=FRIDAY)
+    plt.close()

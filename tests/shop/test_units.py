@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import flowshop_nb as fs
-from flowshop_nb.shop.clock import checked_start, timestamps
+from flowshop_nb.shop.clock import checked_start, clock_of
 
 TIMES = [[1, 1, 5], [2, 2, 2], [3, 3, 1]]
 SHOP = fs.Instance.from_jobs(TIMES, unit="min")
@@ -74,13 +74,13 @@ def test_what_is_no_start(start):
 @pytest.mark.parametrize("unit, word", [("s", "seconds"), ("min", "minutes"), ("h", "hours"), ("d", "days")])
 def test_clock_times_in_each_unit(unit, word):
     times = [0, 0.1, 1 / 3, 1000, -2]
-    found = timestamps(fs.Instance(TIMES, unit=unit), np.array(times), MONDAY)
+    found = clock_of(fs.Instance(TIMES, unit=unit), MONDAY).starts(np.array(times))
     assert list(found) == [MONDAY + timedelta(**{word: time}) for time in times]
 
 
 def test_time_passes_evenly_when_the_clocks_go_back():
     start = datetime(2027, 10, 31, 1, tzinfo=ZoneInfo("Europe/Warsaw"))
-    found = timestamps(SHOP, np.array([60, 120, 180]), start)
+    found = clock_of(SHOP, start).starts(np.array([60, 120, 180]))
     assert list(found.hour) == [2, 2, 3]
     assert list(found.tz_convert(UTC).hour) == [0, 1, 2]
 
@@ -88,4 +88,4 @@ def test_time_passes_evenly_when_the_clocks_go_back():
 @pytest.mark.parametrize("time, start", [(2**50, MONDAY), (1, "1899-12-31"), (1, "9999-12-31")])
 def test_dates_out_of_range_are_refused(time, start):
     with pytest.raises(fs.InputError, match="1900 to 9000"):
-        timestamps(SHOP, np.array([time]), start)
+        clock_of(SHOP, start).starts(np.array([time]))

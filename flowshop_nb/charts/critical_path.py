@@ -39,6 +39,11 @@ def _stretches(plan: "Schedule", terms: list[Term]) -> Array:
         if letter == "p":
             misses.append(plan.start[i, j] - clock[k if sign > 0 else k + 1])
     if np.abs(misses).max() > (1e-9 * plan.makespan if plan.end.dtype.kind == "f" else 0):
+        if plan.now is not None:
+            raise InputError(
+                "This schedule was planned again with keep= and now=, which delayed its end, and no critical path "
+                "from time 0 explains that delay. Leave out critical=True."
+            )
         raise InputError(
             "This schedule has no critical path, as it is not the earliest for its rule and order. "
             "Plot schedule(plan.shop, plan.rule, plan.order), or leave out critical=True."
@@ -108,7 +113,8 @@ def draw_critical_gantt(
     Raises
     ------
     InputError
-        If `ax` is not a single Matplotlib Axes, `start` or `hours` give no clock times, or the path does not run through the plan's start times.
+        If `ax` is not a single Matplotlib Axes, `start` or `hours` give no clock times, or the path does not run through the plan's start times,
+        as when planning again has delayed its end.
     """
     terms = critical_terms(net or network(plan.shop, plan.rule, plan.order))
     stretches = _stretches(plan, terms)

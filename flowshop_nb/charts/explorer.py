@@ -62,6 +62,8 @@ def explorer_figure(
     shown = range(shop.n_jobs)[first : first + _WINDOW]
     add_legend(draw_critical_gantt(plan, above, net), [plan], has_room=True)
     begin, end = plan.start[0, plan.order[shown[0]]], plan.end[-1, plan.order[shown[-1]]]
+    if first == 0 and plan.changeover[:, plan.order[0]].any():
+        begin = 0
     if shop.n_jobs > _MAX_WHOLE_GANTT and end > begin:
         above.set_xlim(begin, end)
     draw_network(net, below, shown=shown)

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator
 
 from .gantt_bars import draw_bars, is_numbered
-from .gantt_delays import binding_releases, draw_delays
+from .gantt_delays import NOW_HEIGHT, binding_releases, draw_delays, draw_now
 from .gantt_labels import NUMBER_ROOM, draw_labels
 from .gantt_lateness import band_height, draw_lateness, lateness_summary
 from .gantt_legends import add_legend, add_legend_beside, height_below, height_beside
@@ -90,7 +90,7 @@ def _title(plan: "Schedule") -> list[str]:
 
 # %% ../../nbs/charts/02_gantt.ipynb #c5ab497e
 def _subtitle_height(plan: "Schedule") -> float:
-    return 0.17 * (len(_title(plan)) - 1)
+    return 0.17 * (len(_title(plan)) - 1) + (0 if plan.now is None else NOW_HEIGHT)
 
 
 def chart_height(plan: "Schedule") -> float:
@@ -131,6 +131,7 @@ def draw_gantt(
     """Draw a schedule, with time along x and machine i at y = i, and return the axes.
 
     Families share a colour, changeovers are low striped bars, and late jobs get a line from their due date to their end.
+    A plan that was made again has a line at its `now`.
 
     Parameters
     ----------
@@ -161,11 +162,13 @@ def draw_gantt(
     draw_delays(plan, ax)
     if clock and clock.hours:
         draw_stops(ax, clock)
+    draw_now(plan, ax, clock)
     draw_labels(plan, ax)
     if band_height(plan):
         draw_lateness(plan, ax, *_band(plan))
     if title:
-        ax.set_title(plain(title) if isinstance(title, str) else "\n".join(_title(plan)), fontsize=10)
+        text = plain(title) if isinstance(title, str) else "\n".join(_title(plan))
+        ax.set_title(text, fontsize=10, pad=None if plan.now is None else 6 + 72 * NOW_HEIGHT)
     if legend:
         add_legend(ax, [plan], clock, has_room=own)
     return ax

@@ -83,7 +83,8 @@ def draw_stops(ax: Axes, clock: Clock) -> None:
 # %% ../../nbs/charts/19_gantt_stops.ipynb #99c6d57e
 def stop_keys(plan: "Schedule", clock: Clock | None) -> dict[str, Artist]:
     """A sample of each kind of stop within a plan, by its label."""
-    stops = stops_between(clock, 0, 1.01 * plan.makespan) if clock else []  # the axis has a margin
+    end = 1.01 * max(plan.makespan, plan.now or 0)  # the axis has a margin
+    stops = stops_between(clock, 0, end) if clock else []
     keys: dict[str, Artist] = {}
     for kind, style in _STYLES.items():
         spans = [f"{stop.closes:%H:%M}–{stop.opens:%H:%M}" for stop in stops if kind_of(stop) == kind]

@@ -42,6 +42,11 @@ def _has_waits(net: Network) -> bool:
     return bool({"wait", "buffer"} & set(links_and_machines(net.rule, net.shop.n_machines)[0]))
 
 
+def _is_first_changeover(net: Network, arc: Arc) -> bool:
+    term = term_of(net, arc) or term_of(net, arc.head)
+    return arc.tail.role == "zero" and term is not None and term.letter == "c"
+
+
 def _places(net: Network, shown: range) -> dict[Node, _Point]:
     """Where each node of the jobs at the shown positions lies."""
     links, machines = links_and_machines(net.rule, net.shop.n_machines)
@@ -67,7 +72,10 @@ def _places(net: Network, shown: range) -> dict[Node, _Point]:
     places = {node: place(*node) for node in net.nodes if node.position in shown}
     if net.source.role == "zero":
         x, y = place("start", 0, shown[0])
-        places[net.source] = x - 0.45, y - (0.55 if net.kind == "node" or by_machine else 0.4)
+        places[net.source] = (
+            x - 0.45,
+            y - (0.55 if net.kind == "node" or by_machine else 0.4),
+        )
     return places if is_plain(net.shop, net.rule) else places | _between_events(net, places)
 
 # %% ../../nbs/charts/07_networks.ipynb #aff202f4
@@ -78,7 +86,9 @@ def _between_events(net: Network, places: dict[Node, _Point]) -> dict[Node, _Poi
         if (term := term_of(net, node)) and term.letter != "p" and node in places and onward.head in places:
             to_x, to_y = places[onward.head]
             x, y = places.get(arc.tail, (to_x - 1, to_y))  # the tail may belong to a job that is not shown
+            role = "first changeover" if (node.role, node.position) == ("changeover", 0) else node.role
             found[node] = {
+                "first changeover": ((x + to_x) / 2, to_y),
                 "release": (to_x, (y + to_y) / 2),
                 "buffer": (to_x - 0.55, node.machine + 0.42),
                 "most wait": (x + 0.27, (y + to_y) / 2),
@@ -86,7 +96,7 @@ def _between_events(net: Network, places: dict[Node, _Point]) -> dict[Node, _Poi
                 "changeover": ((x + to_x) / 2, y)
                 if y == to_y
                 else (0.35 * x + 0.65 * to_x, 0.35 * y + 0.65 * to_y),
-            }.get(node.role, ((x + to_x) / 2, (y + to_y) / 2))
+            }.get(role, ((x + to_x) / 2, (y + to_y) / 2))
         elif node.role == "back" and node in places and not _by_machine(net):
             found[node] = (node.position + 0.27, node.machine - 0.15)
     return found
@@ -212,9 +222,11 @@ class _Arrow(FancyArrowPatch):
         super().draw(renderer)
 
 
-def _route(arc: Arc, places: dict[Node, _Point]) -> list[_Point]:
-    """Releases and buffers go round a corner, to keep clear of the nodes that they pass."""
+def _route(net: Network, arc: Arc, places: dict[Node, _Point]) -> list[_Point]:
+    """Arcs from time 0 and buffers go round a corner, to keep clear of the nodes that they pass."""
     tail, head = places[arc.tail], places[arc.head]
+    if _is_first_changeover(net, arc):
+        return [tail, (tail[0], head[1]), head]
     if arc.tail.role == "zero":
         return [tail, (head[0], tail[1]), head]
     if arc.tail.role == arc.head.role == "start" and arc.head.position > arc.tail.position + 1:
@@ -227,7 +239,7 @@ def _draw_in_detail(
 ) -> None:
     boxes, critical = _draw_nodes(net, ax, places, symbols), set(net.critical_arcs)
     for arc, style in styles.items():
-        route, term = _route(arc, places), term_of(net, arc)
+        route, term = _route(net, arc, places), term_of(net, arc)
         bulge = (-10 if _by_machine(net) else 9) if term and term.sign < 0 else 0
         if arc in critical:
             band = {"arrowstyle": "-", "color": CRITICAL, "lw": 7, "shrinkA": 0, "shrinkB": 0}
@@ -240,14 +252,15 @@ def _draw_in_detail(
         line = {"arrowstyle": "-|>", "mutation_scale": 9, "color": colour, "ls": dashes, "lw": 1}
         ax.add_artist(_Arrow(route, bulge, zorder=3, gid=style, **line, **ends))
         if term:
-            _draw_weight(net, ax, _label(net, term, symbols), style, route[0], route[-1])
+            tail = route[1] if _is_first_changeover(net, arc) else route[0]  # label its level part
+            _draw_weight(net, ax, _label(net, term, symbols), style, tail, route[-1])
 
 # %% ../../nbs/charts/07_networks.ipynb #c05f2590
 def _draw_in_outline(net: Network, ax: Axes, styles: dict[Arc, str], places: dict[Node, _Point]) -> None:
     """Faint lines for the network, and strong ones for the critical path."""
 
     def add(chosen: list[Arc], **style: Any) -> None:
-        lines = [_route(arc, places) for arc in chosen]
+        lines = [_route(net, arc, places) for arc in chosen]
         ax.add_collection(LineCollection(lines, rasterized=len(lines) > 2000, **style), autolim=False)
 
     critical = [arc for arc in net.critical_arcs if arc in styles]

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..shop.changeovers import Changeovers
-from ..shop.clock import Start
+from ..shop.clock import Clock, Start, checked_start, own_clock
 from ..shop.errors import InputError, ScheduleError, some
 from ..shop.exact import Exact
 from ..shop.instances import Instance, job_data
@@ -40,13 +40,37 @@ from .solutions import Solution
 # %% ../../nbs/solvers/06_replanning.ipynb #e49c49c3
 #| code-fold: true
 #| code-summary: "Checking keep and now"
-def _checked_now(now: object, shop: Instance, old: Schedule) -> Time:
-    if not isinstance(now, Real) or isinstance(now, bool):
-        raise InputError(f"now must be a number, not {now!r}.")
-    time = float(now)
+def _checked_now(now: object, clock: Clock | None) -> Time:
+    if isinstance(now, Real) and not isinstance(now, bool):
+        time = float(now)
+    else:
+        try:
+            moment = checked_start(now)
+        except InputError:
+            raise InputError(
+                f'now must be a number, as in now=180, or a date and a time such as "2027-01-06 10:00", not {now!r}.'
+            ) from None
+        if clock is None:
+            raise InputError(
+                "now is a date, but the shop has no start. Read it with start=, or give a number."
+            )
+        if clock.zoned(moment) < clock.start:
+            raise InputError(f"now is {moment}, before the plan's start at {clock.start}.")
+        time = clock.working_time(moment)
     if not 0 <= time <= MAX_TOTAL:
         raise InputError(f"now must be a time from the plan's start on, as in now=180, not {now!r}.")
     return int(time) if time.is_integer() else time
+
+
+def _check_clocks(old: Clock, new: Clock, kept_start: Array) -> None:
+    """The hours may change, as long as no kept operation moves on the clock."""
+    if (old.start.tzinfo is None) != (new.start.tzinfo is None) or old.start != new.start:
+        raise InputError(
+            f"The old plan counts from {old.start}, and this shop from {new.start}. Read it with the old start."
+        )
+    if (old.starts(kept_start.ravel()) != new.starts(kept_start.ravel())).any():
+        wanted = f'with hours="{old.hours}"' if old.hours else "without hours"
+        raise InputError(f"In this shop's hours, the jobs that have begun would move. Read it {wanted}.")
 
 
 def _kept_jobs(shop: Instance, old: Schedule, begun: list[int]) -> list[int]:
@@ -121,9 +145,12 @@ class Remainder:
                 "To hold jobs at the front of the order, though not at their times, use first=."
             )
         self._whole_shop, self._old = shop, checked_old_plan(keep, shop, "keep")
-        time = _checked_now(now, shop, self._old)
+        old_clock, clock = (own_clock(each) if each.unit else None for each in (self._old.shop, shop))
+        time = _checked_now(now, clock or old_clock)
         begun = jobs_begun(self._old, time)
         self._kept, self._kept_start = _kept_jobs(shop, self._old, begun), self._old.start[:, begun]
+        if old_clock and clock:
+            _check_clocks(old_clock, clock, self._kept_start)
         earlier = [replan for replan in replans_of(self._old) if replan.kept < len(begun)]
         self._replans = (*earlier, Replan(time, len(begun)))
 
@@ -141,10 +168,9 @@ class Remainder:
 
     def _fixed_jobs(self, given: FixedJobs) -> FixedJobs:
         first, last = self._still_open(given.first), self._still_open(given.last)
-        order_so_far = [*self._kept, *(job for job in given.last if job not in self._kept)]
-        if len(last) < len(given.last) and order_so_far[self._whole_shop.n_jobs - len(given.last) :] != [
-            *given.last
-        ]:
+        if len(last) < len(given.last) and self._n_pinned + len(last) < len(
+            self._jobs
+        ):  # others would follow it
             begun = [self._whole_shop.job_names[job] for job in given.last if job in self._kept]
             raise InputError(f"last holds {some(begun)}, which the old plan has begun by now. Leave it out.")
         return FixedJobs((*range(self._n_pinned), *first), tuple(last))

@@ -66,6 +66,12 @@ def test_previous_and_fixed_jobs_agree_with_brute_force(style):
         check_optima(with_previous(case, seed) if seed % 3 else case, *ends, scale=[1, 10][seed % 2])
 
 
+@pytest.mark.parametrize("style", sorted(set(STYLES) - {"busy"}))
+def test_previous_alone_agrees_with_brute_force(style):
+    for seed in range(100, 100 + 8 * SEEDS):
+        check_optima(with_previous(random_case(seed, n=3 + seed % 3, style=style), seed))
+
+
 def plain_rules(m):
     return [
         *oracle.RULES,

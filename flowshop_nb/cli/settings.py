@@ -9,7 +9,7 @@ __all__ = ['SHEET', 'with_settings', 'settings_line', 'with_source']
 import os
 import re
 from argparse import Namespace
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import flowshop_nb as fs
 from .options import items_of, parser
@@ -79,7 +79,12 @@ def settings_line(options: Namespace) -> str:
     return f"From the sheet {SHEET!r}: {taken or 'nothing'}{unused}"
 
 
-def with_source(message: str, settings: Collection[str]) -> str:
-    if named := [f"--{name}" for name in settings if re.search(rf"--{name}\b", message)]:
+def with_source(message: str, settings: dict[str, str]) -> str:
+    named = [
+        f"--{name}"
+        for name, value in settings.items()
+        if re.search(rf"--{name}\b|{name} {re.escape(value)}", message)
+    ]
+    if named:
         return f"{message} The sheet {SHEET!r} gives {' and '.join(named)}: change or clear it there."
     return message

@@ -120,6 +120,7 @@ def test_each_command_takes_the_settings_that_it_has(run, answer):
         (("start", "=NOW()"), "formula without a result"),
         (("start", "soon"), "the setting start: give a date and a time"),
         (("objective", "makespan --output plan.csv"), "the setting objective"),
+        (("objective", "tardiness"), "gives --objective: change or clear it"),
         (("due", "Gone"), "gives --due: change or clear it"),
     ],
 )

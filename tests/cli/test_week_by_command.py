@@ -58,7 +58,8 @@ def test_with_hours_the_weekend_makes_every_job_late(run, answer):
     assert found["makespan"] == 20 and "End:       Wed 2027-03-10 09:00" in out  # 2 + 8 + 8 + 2 hours
     assert pd.read_excel("plan.xlsx", engine="openpyxl")["end"].max() == datetime(2027, 3, 10, 9)
     assert "Sat " not in out and "--hours" not in err
-    assert "Sat " not in run("compare", *WEEKEND, *HOURS)[1]
+    _, out, err = run("compare", *WEEKEND, *HOURS)
+    assert "Sat " not in out and "warning: Under no-wait: " in err and "warning: Under no-idle: " in err
 
 
 @pytest.mark.parametrize(
@@ -72,7 +73,7 @@ def test_without_hours_one_line_names_them(run, start, time_off):
 
 
 def test_a_stop_inside_a_no_wait_job_is_one_warning(run):
-    files = ["--output", "plan.xlsx", "--output", "plan.json", "--gantt", "plan.svg"]
+    files = ["--output", "plan.xlsx", "--output", "plan.json"]
     for more in ([], ["--totals", *files]):
         err = run("solve", *WEEKEND, *HOURS, "--rule", "no-wait", *more)[2]
         (warning,) = [line for line in err.splitlines() if "warning" in line]

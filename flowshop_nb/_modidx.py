@@ -1680,6 +1680,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '', 'doc_host': '', 'git_url
                                         'flowshop_nb.shop.hours._refusal': ('shop/hours.html#_refusal', 'flowshop_nb/shop/hours.py'),
                                         'flowshop_nb.shop.hours._shift': ('shop/hours.html#_shift', 'flowshop_nb/shop/hours.py'),
                                         'flowshop_nb.shop.hours._shift_text': ('shop/hours.html#_shift_text', 'flowshop_nb/shop/hours.py'),
+                                        'flowshop_nb.shop.hours._shifts': ('shop/hours.html#_shifts', 'flowshop_nb/shop/hours.py'),
                                         'flowshop_nb.shop.hours._weekday': ('shop/hours.html#_weekday', 'flowshop_nb/shop/hours.py'),
                                         'flowshop_nb.shop.hours.checked_hours': ( 'shop/hours.html#checked_hours',
                                                                                   'flowshop_nb/shop/hours.py')},

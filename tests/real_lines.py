@@ -176,7 +176,7 @@ def with_previous(case, seed):
     """The same case after some job, some family, or a state that only the changeovers know."""
     if "busy" in case.machines:
         return case
-    rng, m, n = random.Random(seed), len(case.p), len(case.p[0])
+    rng, m, n = random.Random(f"previous {seed}"), len(case.p), len(case.p[0])
     given = case.arguments.get("changeover", {})
     names = case.arguments.get("family") or [f"J{j + 1}" for j in range(n)]
     if isinstance(given, list) or (given and rng.random() < 0.4):
@@ -186,7 +186,7 @@ def with_previous(case, seed):
             row[job] = 0
         previous = rng.choice([names[job], f"J{job + 1}"])
         return replace(case, opening=opening, arguments=case.arguments | {"previous": previous})
-    top = rng.choice([1, 3, 10]) * max(1, *map(max, case.p))
+    top = rng.choice([1, 5, 20]) * max(1, *map(max, case.p))
     times = {name: [rng.choice([0, rng.randint(0, top)]) for _ in range(m)] for name in sorted(set(names))}
     pairs = given | {("Start", name): each for name, each in times.items()}
     opening = [[times[name][i] for name in names] for i in range(m)]

@@ -17,7 +17,7 @@ from .errors import InputError
 # %% ../../nbs/shop/19_hours.ipynb #5b2423e3
 DAY = 24 * 60  # minutes
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-Shift = tuple[int, int]  # when it opens and closes, in minutes after the midnight before it opens
+Shift = tuple[int, int]  # when it opens and closes, in minutes from the beginning of its working day
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _days_text(chosen: list[bool]) -> str:
 
 
 def _shift_text(shift: Shift) -> str:
-    opens, closes = shift
+    opens, closes = shift[0] % DAY, shift[1]
     if closes > DAY:
         closes -= DAY
     return "-".join(f"{minutes // 60:02}:{minutes % 60:02}" for minutes in (opens, closes))
@@ -93,6 +93,19 @@ def _shift(text: str) -> Shift:
     return opens, closes if closes > opens else closes + DAY
 
 
+_SMALL_HOURS = 6 * 60
+
+
+def _shifts(texts: Iterable[str]) -> list[Shift]:
+    """A day's shifts. In "22:00-02:00, 02:30-06:00" the second one goes on with the night, after a break."""
+    shifts: list[Shift] = []
+    for opens, closes in map(_shift, texts):
+        if shifts and DAY <= shifts[-1][1] <= DAY + opens and opens < _SMALL_HOURS and closes <= DAY:
+            opens, closes = DAY + opens, DAY + closes
+        shifts.append((opens, closes))
+    return shifts
+
+
 def _closure(text: str) -> tuple[date, date]:
     found = re.fullmatch(f"{_DATE}(?:{_TO}{_DATE})?", text, re.IGNORECASE)
     if not found:
@@ -133,7 +146,7 @@ def checked_hours(hours: object) -> Hours:
             closed.update(map(_closure, _items(part[len("closed") :])))
         elif found := re.fullmatch(r"(\D+)(\d.*)", part):
             days = [day for item in _items(found[1]) for day in _days(item)]
-            shifts = [_shift(item) for item in _items(found[2])]
+            shifts = _shifts(_items(found[2]))
             for day in days:
                 week[day] += shifts
         else:

@@ -184,7 +184,35 @@ def test_a_row_for_the_start_is_not_dropped_in_silence(written):
     for table in (WEEK / "first_setup_matrix.csv", written("From,To,Time|Start,red,9|red,white,1|*,*,2")):
         (note,) = noting(read, table, "paints.csv")[1]
         assert "The row 'Start' belongs to no job" in note
-        assert "No changeover is charged before the first job" in note
+        assert "give previous='Start'" in note
+
+
+def test_previous_charges_the_row_for_the_start():
+    shop, notes = noting(read, WEEK / "first_setup_matrix.csv", "paints.csv", previous="start")
+    best = fs.solve(shop, "classic")
+    assert (best.makespan, best.optimal, notes) == (18, True, [])
+    assert "ran last: start" in shop.origin and "unused" not in shop.origin
+
+
+@pytest.mark.parametrize(
+    ("previous", "opening"),
+    [("Red", [3, 1, 2]), ("A", [3, 1, 2]), ("green", [9, 2, 2]), ("black", [2, 2, 2])],
+)
+def test_previous_is_a_family_a_job_another_row_or_any_other(written, previous, opening):
+    table = written("From,To,Time|green,red,9|red,white,1|red,red,3|*,*,2")
+    shop = noting(read, table, "paints.csv", previous=previous)[0]
+    assert [fs.schedule(shop, "classic", [j, *{0, 1, 2} - {j}]).start.min() for j in range(3)] == opening
+
+
+def test_a_first_changeover_that_the_table_leaves_out_is_named(written):
+    table = written("From,To,Time|Start,red,9|red,*,1|white,*,1|blue,*,1")
+    shop = noting(read, table, "paints.csv", previous="Start")[0]
+    with pytest.warns(fs.ReadWarning, match="no time for Start to (white|blue)"):
+        fs.solve(shop, "classic")
+    with pytest.raises(fs.InputError, match="previous='Strat' is none of its rows, which are Start, red"):
+        read(table, "paints.csv", previous="Strat")
+    with pytest.raises(fs.InputError, match="needs changeover="):
+        fs.read(WEEK / "paints.csv", family="Colour", previous="red")
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,7 @@ from strategies import mixed_rules, tables_with_orders
 VERSION_1 = Path(__file__).parents[1] / "data/schedule_v1.json"
 VERSION_2 = VERSION_1.with_name("schedule_v2.json")
 VERSION_3 = VERSION_1.with_name("schedule_v3.json")
+VERSION_4 = VERSION_1.with_name("schedule_v4.json")
 MONDAY = datetime(2027, 1, 4, 7)
 EXTENSIONS = [".csv", ".xlsx", ".json", ".png", ".svg", ".pdf"]
 FORMULAS = ["=1+1", "+1", "-A1", "@SUM(A1)", "\t=1", " =1"]
@@ -239,6 +240,35 @@ def test_version_3_loads_and_is_what_is_written(scratch):
     assert plan == fs.schedule(plan.shop, fs.Hybrid([fs.Wait(0.5, 2), fs.Buffer(1), fs.Wait(1)]), [1, 0, 2])
     plan.save(scratch)
     assert json.loads(scratch.read_bytes()) == json.loads(VERSION_3.read_bytes())
+
+
+def test_version_4_loads_with_its_hours_and_its_past(scratch):
+    plan = fs.load(VERSION_4)
+    shop = plan.shop
+    assert (shop.previous, shop.hours) == ("Start", "Mon-Fri 07:00-15:00; closed 2027-03-29")
+    assert (plan.now, plan.kept, plan.order, plan.check()) == (1.25, [0], [0, 2, 1], True)
+    assert plan.changeover[:, 0].tolist() == [0.25, 1]
+    assert str(plan.job_totals(start=shop.start).start[2]) == "2027-03-30 07:15:00+02:00"
+    plan.save(scratch)
+    assert json.loads(scratch.read_bytes()) == json.loads(VERSION_4.read_bytes())
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"version": 3}, 'needs "version": 4'),
+        ({"previous": None}, '"previous" must be text'),
+        ({"changeover": None}, "needs changeover"),
+        ({"first_changeover": [[1, 2], [3]]}, "rows of 2"),
+        ({"first_changeover": [[1, -2]]}, "first changeover in row 0 to group 1"),
+        ({"replans": [3]}, "a list of objects"),
+        ({"replans": [{"now": 1}]}, '"kept" is missing'),
+        ({"replans": [{"now": 1, "kept": 4}]}, "from 0 to 3"),
+    ],
+)
+def test_a_damaged_past_is_refused(scratch, changes, message):
+    with pytest.raises(fs.InputError, match=f"damaged.*{message}"):
+        fs.load(edited(scratch, VERSION_4, **changes))
 
 
 @given(cases_with_orders(), st.sampled_from([1, 10, 2**0.5]))

@@ -27,14 +27,16 @@ P[:, 1] = P[:, 0]  # each example of an argument tells these two jobs apart
 ARGUMENTS = {
     "release": ([90, 0, 60, 0, 70, 0], demands.RELEASES),
     "changeover": (np.random.default_rng(1).integers(1, 40, (6, 6)), demands.CHANGEOVERS),
+    "previous": ("Start", demands.CHANGEOVERS),
     "due": ([30, 90, 60, 60, 70, 80], None),
     "weight": ([5, 1, 2, 3, 1, 1], None),
     "family": (list("abbaab"), None),
 }
+NEEDS = {"previous": {"changeover": {("Start", "J1"): 50}}}
 LINKS = {fs.Wait: (fs.Wait(1, 3), demands.WAITS), fs.Buffer: (fs.Buffer(1), demands.BUFFERS)}
 EXAMPLES = {
     **{
-        name: (fs.Instance(P, **{name: given}), "no-wait", demand)
+        name: (fs.Instance(P, **{name: given}, **NEEDS.get(name, {})), "no-wait", demand)
         for name, (given, demand) in ARGUMENTS.items()
     },
     **{str(link): (fs.Instance(P), fs.Hybrid([link] * 2), demand) for link, demand in LINKS.values()},
@@ -51,7 +53,7 @@ def test_the_examples_cover_every_argument_link_and_demand():
         "unit",
     }
     assert arguments == set(ARGUMENTS) == {field.name for field in dataclasses.fields(JobData)}
-    assert arguments == {*JOB_LISTS, "changeover"}
+    assert arguments == {*JOB_LISTS, "changeover", "previous"}
     link_types = typing.get_args(typing.get_args(typing.get_type_hints(fs.Hybrid)["links"])[0])
     assert set(link_types) - {str} == set(LINKS)
     assert {demand for *_, demand in EXAMPLES.values()} - {None} == set(DEMANDS)
@@ -89,7 +91,7 @@ def test_saving_and_pickling_keep_it(shop, rule, demand, tmp_path):
 @pytest.mark.parametrize("name", sorted(set(ARGUMENTS) - {"family"}))  # a family acts through changeovers
 def test_a_study_and_the_solvers_see_a_difference(name, tmp_path):
     plain = fs.Instance(P, due=[50] * 6)
-    shop = fs.Instance(P, **{"due": [50] * 6, name: ARGUMENTS[name][0]})
+    shop = fs.Instance(P, **{"due": [50] * 6, name: ARGUMENTS[name][0]}, **NEEDS.get(name, {}))
     for each, kinds in ((plain, 5), (shop, 6)):
         assert len(kinds_of(traits(Scaling(each, "classic", "tardiness").problem))[1]) == kinds
         fs.solve_many({"shop": each}, "classic", time_limit=0, path=tmp_path / "study.jsonl", progress=False)

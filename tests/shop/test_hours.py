@@ -112,6 +112,9 @@ def test_hours_read_back_from_their_text(shifts, closed):
         ("monday to FRIDAY: 7:00 – 12:00,12:00-15:00;", WEEK),
         ("Sat-Mon 22:00-6:00\nWed, Thu 22:00-06:00", "Mon, Wed-Thu, Sat-Sun 22:00-06:00"),
         ("Daily 06:00-14:00, 22:00-06:00, 13:00-22:00", "daily 06:00-06:00"),
+        ("Fri 22:00-02:00, 02:00-04:00, 04:30-06:00", "Fri 22:00-04:00, 04:30-06:00"),
+        ("Fri 22:00-06:00, 06:00-14:00", "Fri 06:00-14:00, 22:00-06:00"),
+        ("Fri 22:00-02:00; Fri 02:30-06:00", "Fri 02:30-06:00, 22:00-02:00"),
         ("closed 2027-12-24..2027-12-31, 2027-03-26; Mon 0:00-0:00", None),
     ],
 )
@@ -237,3 +240,11 @@ def test_each_call_warns_once(tmp_path):
         assert len(warnings_of(plan.save, tmp_path / name, start=FRIDAY, hours=WEEK)) == 1
     assert not warnings_of(plan.to_frame, start=FRIDAY)
     plt.close()
+
+
+def test_a_night_shift_goes_on_after_its_break():
+    clock = Clock(
+        datetime(2027, 3, 1), checked_hours("Mon-Fri 22:00-02:00, 02:30-06:00; closed 2027-03-02"), "h"
+    )
+    ends = clock.ends([1, 7.5, 8.5, 30]).strftime("%a %H:%M")
+    assert list(ends) == ["Mon 23:00", "Tue 06:00", "Wed 23:00", "Sat 06:00"]

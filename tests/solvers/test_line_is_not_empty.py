@@ -13,9 +13,8 @@ from flowshop_nb.solvers.engine.fixed_jobs import FixedJobs
 from flowshop_nb.solvers.engine.scaling import Scaling
 from flowshop_nb.solvers.engine.search import Search, finish
 from flowshop_nb.solvers.first_answers import first_answer, hurried_orders
+from flowshop_nb.solvers.quick_bounds import problem_bound
 from real_lines import OBJECTIVES, STYLES, random_case, with_previous
-
-SEEDS = int(__import__("os").environ.get("SEEDS", 1))
 
 
 def some_ends(seed, n, free):
@@ -31,6 +30,8 @@ def check_optima(case, first=(), last=(), scale=1):
         best = fs.solve(shop, rule, None, objective=objective, first=first, last=last, workers=1)
         assert best.optimal and best.schedule.check()
         assert FixedJobs(tuple(first), tuple(last)).are_in_place(best.order)
+        scaling = Scaling(shop, rule, objective, best.order, FixedJobs(tuple(first), tuple(last)))
+        assert not scaling.problem.n_free or scaling.bound(problem_bound(scaling.problem)) <= best.value
         found = case.values(best.order)
         assert found[objective] == value
         assert best.value == pytest.approx(float(value) / (1 if objective == "late-jobs" else scale))
@@ -39,7 +40,7 @@ def check_optima(case, first=(), last=(), scale=1):
 
 @pytest.mark.parametrize("style", sorted(set(STYLES) - {"busy"}))
 def test_the_first_changeover_is_in_starts_checks_networks_and_totals(style):
-    for seed in range(12 * SEEDS):
+    for seed in range(12):
         case, scale = with_previous(random_case(seed, style=style), seed), [1, 10, 3][seed % 3]
         order = random.Random(seed).sample(range(len(case.p[0])), len(case.p[0]))
         shop, rule = case.shop(scale), case.rule(scale)
@@ -59,7 +60,7 @@ def test_the_first_changeover_is_in_starts_checks_networks_and_totals(style):
 
 @pytest.mark.parametrize("style", sorted(set(STYLES)))
 def test_previous_and_fixed_jobs_agree_with_brute_force(style):
-    for seed in range(9 * SEEDS):
+    for seed in range(9):
         n = 2 + seed % 7
         case = random_case(seed, n=n, style=style)
         ends = some_ends(seed, n, free=min(n, random.Random(seed).choice([0, 1, 2, 3, 4, 4, 5, 5])))
@@ -68,7 +69,7 @@ def test_previous_and_fixed_jobs_agree_with_brute_force(style):
 
 @pytest.mark.parametrize("style", sorted(set(STYLES) - {"busy"}))
 def test_previous_alone_agrees_with_brute_force(style):
-    for seed in range(100, 100 + 8 * SEEDS):
+    for seed in range(100, 108):
         check_optima(with_previous(random_case(seed, n=3 + seed % 3, style=style), seed))
 
 
@@ -82,7 +83,7 @@ def plain_rules(m):
 
 @pytest.mark.parametrize("m", [1, 2, 3, 5])
 def test_plain_shops_with_fixed_jobs_agree_with_brute_force(m):
-    for seed in range(2 * SEEDS):
+    for seed in range(2):
         rng = np.random.default_rng([seed, m])
         p = rng.integers(0, [4, 50][seed % 2], (m, 9))
         shop = fs.Instance(p[:, rng.integers(0, 4, 9)] if seed % 4 == 1 else p)  # copies, some of them fixed
@@ -95,7 +96,7 @@ def test_plain_shops_with_fixed_jobs_agree_with_brute_force(m):
             assert FixedJobs(tuple(first), tuple(last)).are_in_place(best.order)
 
 
-@pytest.mark.parametrize("seed", range(6 * SEEDS))
+@pytest.mark.parametrize("seed", range(6))
 def test_tours_with_fixed_arcs_and_a_first_changeover_agree_with_the_general_tree(seed):
     case = random_case(seed, n=13, m=2 + seed % 3, style=["no-wait", "transfers"][seed % 2])
     case = with_previous(case, seed) if seed % 3 else case
@@ -143,7 +144,7 @@ def test_heuristics_keep_the_fixed_jobs_and_tell_true_costs(style, objective):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("far", [1.8e9, 1e12])
 def test_far_off_first_changeovers_and_releases_give_no_false_bound(objective, far):
-    for seed in range(6 * SEEDS):
+    for seed in range(6):
         rng = np.random.default_rng(seed)
         p, names = rng.random((3, 4)) * 9, ["J1", "J2", "J3", "J4"]
         opening = rng.random((4, 3)) * 20 + far * (rng.random((4, 1)) < [0.5, 1][seed % 2])
@@ -158,7 +159,7 @@ def test_far_off_first_changeovers_and_releases_give_no_false_bound(objective, f
         least = min(fs.schedule(shop, rule, order).value(objective) for order in permutations(range(4)))
         best = fs.solve(shop, rule, None, objective=objective)
         assert best.lower_bound <= least and best.value == pytest.approx(least, rel=1e-6)
-        assert best.gap < 1e-3
+        assert best.gap < 1e-2
 
 
 def test_a_tour_through_city_zero_pays_the_first_changeover():

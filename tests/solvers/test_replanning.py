@@ -4,12 +4,11 @@ import pickle
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import flowshop_nb as fs
 from real_lines import random_case, with_previous
-
-SEEDS = int(__import__("os").environ.get("SEEDS", 1))
 
 
 def changeover_before(case, i, order, k):
@@ -53,7 +52,7 @@ def floors_at(case, kept, start, now):
 
 @pytest.mark.parametrize("style", ["classic", "no-wait", "blocking", "transfers", "mixed"])
 def test_planning_again_and_again_agrees_with_brute_force(style):
-    for seed in range((24 if style == "mixed" else 6) * SEEDS):
+    for seed in range(24 if style == "mixed" else 6):
         rng, scale = random.Random(seed), [1, 10, 3][seed % 3]
         case = random_case(seed, n=rng.randint(1, 5), style=style)
         case = with_previous(case, seed) if seed % 2 else case
@@ -172,3 +171,34 @@ def test_no_wait_keeps_its_proof_at_size():
 def test_what_cannot_be_kept_is_refused(shop, rule, arguments, message):
     with pytest.raises(fs.InputError, match=message):
         fs.solve(shop, rule, **{"keep": OLD, "now": 5} | arguments)
+
+
+FRIDAY, HOURS = "2027-03-05 13:00", "Mon-Fri 07:00-15:00"
+
+
+def dated(start=FRIDAY, hours=HOURS):
+    sheet = pd.DataFrame({"Job": list(TIMES), "Cut (h)": [4, 2, 3, 1], "Paint (h)": [3, 2, 4, 1]})
+    return fs.Instance.from_frame(sheet, start=start, hours=hours)
+
+
+@pytest.mark.parametrize(
+    ("now", "time", "kept"), [(FRIDAY, 0, 0), ("2027-03-06 11:00", 2, 1), ("2027-03-08 09:20", 4 + 1 / 3, 2)]
+)
+def test_now_may_be_a_date_in_working_time(now, time, kept):
+    old = fs.schedule(dated(), "classic")
+    best = fs.solve(dated(hours=f"{HOURS}; closed 2027-03-10"), "classic", keep=old, now=now)
+    assert (best.schedule.now, len(best.schedule.kept), best.optimal) == (pytest.approx(time), kept, True)
+
+
+@pytest.mark.parametrize(
+    ("today", "now", "message"),
+    [
+        (dated("2027-03-08 07:00"), 5, "counts from 2027-03-05 13:00:00, and this shop from 2027-03-08"),
+        (dated(hours=None), 5, f'would move. Read it with hours="{HOURS}"'),
+        (dated(), "2027-03-05 12:00", "before the plan's start"),
+        (dated(), "Monday", "a date and a time such as"),
+    ],
+)
+def test_another_clock_is_refused(today, now, message):
+    with pytest.raises(fs.InputError, match=message):
+        fs.solve(today, "classic", keep=fs.schedule(dated(), "classic"), now=now)

@@ -27,7 +27,7 @@ def _filled_rows(sheet: ParsedSheet) -> Iterator[tuple[int, str, str]]:
     """The number, name and value of each row that has a value."""
     for row, cells in sorted(sheet.rows.items()):
         name, value = map(text_of, [*cells, ""][:2])
-        if value and (_usual(name), plain(value)) != ("setting", "value"):
+        if value.strip("-–—") and (_usual(name), plain(value)) != ("setting", "value"):
             yield row + 1, _usual(name), value
 
 # %% ../../nbs/files/06_settings.ipynb #3b2ababe

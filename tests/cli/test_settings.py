@@ -83,7 +83,7 @@ def test_other_kinds_of_workbook(answer, name):
     ],
 )
 def test_a_start_in_any_kind_of_cell(answer, cell, start):
-    write(("Rule", "ZW"), ("--start", cell))
+    write(("Rule", "ZW"), ("hours", "--"), ("--start", cell))
     assert answer("evaluate", "shop.xlsx")["start"].endswith(start)
 
 

@@ -84,13 +84,14 @@ def _zone_name(start: datetime) -> str | None:
     return name
 
 
-def _hours_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
+def _calendar_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
     own = calendar_of(shop)
     calendar = clock or own
-    if calendar is None or calendar.hours is None:
+    has_bare_start = own is not None and not time_zero(shop)
+    if calendar is None or not (calendar.hours or has_bare_start):
         return {}
     return {
-        "hours": str(calendar.hours),
+        "hours": calendar.hours and str(calendar.hours),
         "starts_at": calendar.start.isoformat(),
         "time_zone": _zone_name(calendar.start),
         "written_dates": {
@@ -99,17 +100,11 @@ def _hours_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
         },
     }
 
-
-def _bare_start_to_json(shop: Instance, clock: Clock | None) -> dict[str, object]:
-    """A start from which no date was counted. It needs no newer version, as no time in the file depends on it."""
-    if shop.start is None or time_zero(shop):
-        return {}
-    return {"starts_at": (clock.start if clock else shop.start).isoformat()}
-
 # %% ../../nbs/files/02_saving.ipynb #99f94d61
 _FORMAT, _VERSION = "flowshop_nb schedule", 4
 _KEYS_OF_VERSION_4 = (
     "hours",
+    "starts_at",
     "time_zone",
     "written_dates",
     "previous",
@@ -129,7 +124,7 @@ def _past_to_json(plan: Schedule) -> dict[str, object]:
 
 
 def _to_json(plan: Schedule, clock: Clock | None) -> dict[str, object]:
-    in_version_4 = _hours_to_json(plan.shop, clock) | _past_to_json(plan)
+    in_version_4 = _calendar_to_json(plan.shop, clock) | _past_to_json(plan)
     # is_plain also refuses a rule that does not fit the shop, as the file would not load.
     extended = not is_plain(plan.shop, plan.rule) or job_data(plan.shop).given()
     version = 4 if in_version_4 else 3 if extended else 2
@@ -146,7 +141,6 @@ def _to_json(plan: Schedule, clock: Clock | None) -> dict[str, object]:
         "p": plan.shop.p.tolist(),
         "start": plan.start.tolist(),
         **(_job_data_to_json(plan.shop) if version >= 3 else {}),
-        **_bare_start_to_json(plan.shop, clock),
         **in_version_4,
     }
 
@@ -290,7 +284,8 @@ def _written_from_json(saved: object) -> dict[str, dict[str, datetime]]:
 def _calendar_from_json(data: dict[str, Any]) -> Calendar:
     from zoneinfo import ZoneInfo
 
-    hours = checked_hours(checked_field(data, "hours", str))
+    text = checked_field(data, "hours", str, nulls=True)
+    hours = None if text is None else checked_hours(text)
     start = _moment_from_json("starts_at", checked_field(data, "starts_at", str))
     if (name := checked_field(data, "time_zone", str, nulls=True)) is not None:
         try:
@@ -319,10 +314,8 @@ def _from_json(data: dict[str, Any]) -> Schedule:
     shop = Instance(p, jobs, machines, name, unit=unit, **_job_data_from_json(data))
     if data.get("time_zero") is not None:
         note_origin(shop, "", _moment_from_json("time_zero", data["time_zero"]))
-    if "hours" in data or "time_zone" in data:
+    if "hours" in data or "starts_at" in data:
         note_calendar(shop, _calendar_from_json(data))
-    elif "starts_at" in data:
-        note_calendar(shop, Calendar(_moment_from_json("starts_at", data["starts_at"])))
     line_of(shop, rule := _rule_from_json(data))
     plan = Schedule(shop, rule, checked_field(data, "order", int, 1), checked_field(data, "start", float, 2))
     note_replans(plan, _replans_from_json(data.get("replans", []), shop.n_jobs))

@@ -39,8 +39,8 @@ def broken_by_stops(plan: "Schedule", clock: Clock) -> tuple[list[str], list[str
     shop, order, line = plan.shop, plan.order, line_of(plan.shop, plan.rule)
     before_start, before_end = _stood_still(plan, clock)
     kept_waiting = np.zeros(shop.n_jobs, bool)
-    for i, (_, most, _) in enumerate(line.links):
-        if most == 0:
+    for i, (least, most, _) in enumerate(line.links):
+        if most == least:  # no-wait, with or without a fixed move
             kept_waiting |= before_end[i + 1] - before_start[i] > _NOISE
         elif most < np.inf:
             stopped = before_start[i + 1] - before_end[i]

@@ -221,6 +221,7 @@ def warnings_of(use, *args, **when):
         ([[55, 10]], fs.Hybrid([fs.Wait(10, 40)]), None),
         ([[55, 10]], fs.Hybrid([fs.Wait(10, 39)]), "keeps J1 waiting"),
         ([[70, 10]], fs.Hybrid([fs.Wait(0, 5)]), None),
+        ([[70, 10]], fs.Hybrid([fs.Wait(2, 2)]), "keeps J1 waiting"),
         ([[20, 30], [20, 40]], "no-idle", "run of M2,"),
         ([[30, 5], [30, 5]], fs.MixedNoIdle([0]), None),
         ([[60, 0], [0, 5], [0, 5]], "no-idle", None),

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 from textwrap import dedent
 
+import numpy as np
 import pytest
 from numba.core import event
 
@@ -222,7 +223,7 @@ def test_without_numba_steps_stay_small():
 )
 def test_without_numba_a_kernel_is_stopped_halfway(stop, reason):
     code = f"""
-        import math, signal
+        import math, signal, numpy as np
         from flowshop_nb.solvers.engine.run_loop import Budget, Run, Search, supervise
         rows = []
         @kernel
@@ -232,7 +233,7 @@ def test_without_numba_a_kernel_is_stopped_halfway(stop, reason):
                     rows.append(row)
                 if row == 3:
                     {stop}
-        run = Run(Search(None, [0], 1), Budget(0, math.inf, small=False), math.inf)
+        run = Run(Search(np.ones((1, 1)), [0], 1), Budget(0, math.inf, small=False), math.inf)
         supervise(run, (fill() for _ in range(1)))
         print(rows, run.{reason})
     """
@@ -259,7 +260,7 @@ def new_kernel():
 
 
 def new_run():
-    return Run(Search(None, [0], 1), Budget(time.perf_counter(), math.inf, small=False), math.inf)
+    return Run(Search(np.ones((1, 1)), [0], 1), Budget(time.perf_counter(), math.inf, small=False), math.inf)
 
 
 class AtCompile(event.Listener):

@@ -12,10 +12,11 @@ import flowshop_nb as fs
 import oracle
 from flowshop_nb.solvers import quick_bounds
 from flowshop_nb.solvers.engine.run_loop import progress_bar
+from flowshop_nb.solvers.engine.scaling import Scaling
 from flowshop_nb.solvers.engine.search import Search
 from flowshop_nb.solvers.heuristics.numpy_neh import neh_order
 from flowshop_nb.solvers.no_wait import assignment
-from flowshop_nb.solvers.strategies import search_steps, search_tours
+from flowshop_nb.solvers.strategies import no_wait, search_steps
 from processes import in_new_process
 from strategies import mixed_rules, tables
 
@@ -78,7 +79,8 @@ def test_a_large_table_of_delays_is_filled_in_many_steps(monkeypatch):
     rows = []
     monkeypatch.setattr(assignment, "fill_delays", lambda *args: rows.append(args[-1] - args[-2]))
     p = np.random.default_rng(0).integers(1, 100, (20, 10_000))
-    list(islice(search_tours(Search(p, range(10_000), p.sum())), 5))
+    problem = Scaling(fs.Instance(p), "no-wait", "makespan").problem
+    list(islice(no_wait(Search(p, range(10_000), p.sum()), problem), 5))
     assert len(rows) == 5 and max(rows) < 100
 
 

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['InputError', 'ScheduleError', 'HoursWarning', 'Instance', 'Hybrid', 'MixedNoIdle', 'Wait', 'Buffer', 'RULES',
            'OBJECTIVES', 'Schedule', 'makespan', 'schedule', 'load', 'taillard', 'read', 'read_all', 'read_settings',
-           'ReadWarning', 'lower_bound', 'Solution', 'solve', 'solve_many', 'gilmore_gomory', 'johnson', 'Network',
-           'Node', 'Arc', 'Operation', 'network', 'sensitivity', 'explore', 'explorer_figure', 'symbolic_times',
-           'symbolic_makespan', 'verify_identity', 'Verdict', 'dual', 'tsp_matrix', 'schedule_from_tour', 'slow_down',
-           'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated', 'easy_order']
+           'ReadWarning', 'lower_bound', 'evaluator', 'Solution', 'solve', 'solve_many', 'gilmore_gomory', 'johnson',
+           'Network', 'Node', 'Arc', 'Operation', 'network', 'sensitivity', 'explore', 'explorer_figure',
+           'symbolic_times', 'symbolic_makespan', 'verify_identity', 'Verdict', 'dual', 'tsp_matrix',
+           'schedule_from_tour', 'slow_down', 'pair_bound', 'no_idle_bound', 'dominates', 'weakly_dominated',
+           'easy_order']
 
 # %% ../nbs/package.ipynb #7f49bf18
 from .charts.explorer import explore, explorer_figure
@@ -21,6 +22,7 @@ from .shop.objectives import OBJECTIVES
 from .shop.rules import RULES, Buffer, Hybrid, MixedNoIdle, Wait
 from .shop.schedules import Schedule, makespan, schedule
 from .shop.taillard import taillard
+from .solvers.evaluating import evaluator
 from .solvers.quick_bounds import lower_bound
 from .solvers.solutions import Solution
 from .solvers.solve import solve
@@ -56,6 +58,7 @@ _all_ = [
     read_settings,
     ReadWarning,
     lower_bound,
+    evaluator,
     Solution,
     solve,
     solve_many,

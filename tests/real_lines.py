@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import flowshop_nb as fs
 
-OBJECTIVES = ["makespan", "flow-time", "tardiness", "late-jobs"]
+OBJECTIVES = ["makespan", "flow-time", "tardiness", "late-jobs", "max-tardiness"]
 
 
 @dataclass
@@ -99,12 +99,14 @@ class Case:
     def values(self, order, floors=None):
         ends = [start + time for start, time in zip(self.starts(order, floors)[-1], self.p[-1], strict=True)]
         jobs = list(zip(ends, self.release, self.due, (Fraction(str(w)) for w in self.weight), strict=True))
+        jobs = [jobs[j] for j in order]  # which may leave some out
         late = [(end - due, weight) for end, _, due, weight in jobs if due is not None and end > due]
         return {
-            "makespan": max(ends),
+            "makespan": max(ends[j] for j in order),
             "flow-time": sum(weight * (end - release) for end, release, _, weight in jobs),
             "tardiness": sum(weight * delay for delay, weight in late),
             "late-jobs": sum(weight for _, weight in late),
+            "max-tardiness": max((delay for delay, _ in late), default=0),
         }
 
     def optima(self, first=(), last=(), floors=None):

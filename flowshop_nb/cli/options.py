@@ -38,10 +38,11 @@ limits for a gap, in such a list or alone for every gap:
   buffer:2     there is room for 2 jobs; this is finite storage, or FIS
 
 objectives:
-  makespan   the time at which the last job ends
-  flow-time  the sum of the times from each job's release, or 0, to its end
-  tardiness  the sum of the times by which jobs are late; needs --due
-  late-jobs  the number of jobs that are late; needs --due
+  makespan       the time at which the last job ends
+  flow-time      the sum of the times from each job's release, or 0, to its end
+  tardiness      the sum of the times by which jobs are late; needs --due
+  late-jobs      the number of jobs that are late; needs --due
+  max-tardiness  the most by which any job is late; needs --due
 
 examples:
   flowshop template shop.xlsx

@@ -135,7 +135,9 @@ def _order(result: fs.Solution) -> str:
 
 
 def _objective(result: fs.Solution) -> str:
-    weighted = result.objective != "makespan" and result.schedule.shop.weight is not None
+    weighted = (
+        result.objective not in ("makespan", "max-tardiness") and result.schedule.shop.weight is not None
+    )
     return "weighted " * weighted + result.objective
 
 

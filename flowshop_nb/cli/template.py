@@ -54,7 +54,11 @@ _SETTING_HINTS = (
 _SETTINGS = (
     ("Setting", "Value", "Meaning"),
     ("rule", "no-wait", "classic if jobs may queue, no-wait if they may not; flowshop --help has more"),
-    ("objective", "tardiness", "tardiness or late-jobs to meet due dates; makespan if you have none"),
+    (
+        "objective",
+        "tardiness",
+        "tardiness, late-jobs or max-tardiness for due dates; makespan if you have none",
+    ),
     ("start", datetime(2027, 1, 4, 4), "when the plan begins: a date and a time, or today 04:00"),
     ("hours", "Mon-Fri 04:00-12:00", "such as Mon-Fri 07:00-12:00, 12:30-15:30; closed 2027-03-26"),
     ("due", "Due", "the column of due dates"),

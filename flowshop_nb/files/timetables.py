@@ -20,6 +20,7 @@ from ..shop.clock import Clock
 from ..shop.dated_times import day_ending_at
 from ..shop.errors import InputError
 from ..shop.instances import job_data
+from ..shop.objectives import LATENESS, SUMS
 from ..shop.schedules import Schedule, operations_frame
 from ..shop.totals import totals_by_job, totals_by_machine
 
@@ -87,8 +88,8 @@ def _date_format(timetable: "pd.DataFrame", unit: str) -> str:
 # %% ../../nbs/files/03_timetables.ipynb #22dbbf10
 def _objectives(plan: Schedule) -> dict[str, object]:
     shop, note = plan.shop, "" if plan.shop.weight is None else " (weighted)"
-    names = ["flow-time"] * bool(job_data(shop).given()) + ["tardiness", "late-jobs"] * (shop.due is not None)
-    return {name + note: plan.value(name) for name in names}
+    names = ["flow-time"] * bool(job_data(shop).given()) + [*LATENESS] * (shop.due is not None)
+    return {name + note * (name in SUMS): plan.value(name) for name in names}
 
 
 def _summary(plan: Schedule, clock: Clock | None) -> Sheet:

@@ -213,6 +213,7 @@ class Schedule(ShownAsTable):
         objective
             With each job's end C and weight w: "makespan" is the latest C, "flow-time" the sum of w (C - release),
             "tardiness" the sum of w max(0, C - due), and "late-jobs" the sum of w over the jobs with C > due.
+            "max-tardiness" is the most by which any job is late, or 0, whatever the weights.
 
         Raises
         ------

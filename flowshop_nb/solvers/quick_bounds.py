@@ -93,7 +93,10 @@ def problem_bound(problem: Problem, with_demands: bool = True) -> int:
     from flowshop_nb.solvers.general.bounds import general_bound
 
     cost = general_bound(problem)
-    return max(cost, problem.cost_of(problem.value_of(cost), makespan))
+    value = problem.value_of(cost)
+    if problem.objective == "max-tardiness":  # some job ends last
+        value = max(value, makespan - int(problem.due.max()))
+    return max(cost, problem.cost_of(value, makespan))
 
 
 def lower_bound(shop: Instance, rule: Rule) -> Time:

@@ -19,10 +19,10 @@ from ..shop.changeovers import Changeovers
 from ..shop.clock import Clock, Start, checked_start, own_clock
 from ..shop.errors import InputError, ScheduleError, some
 from ..shop.exact import Exact
-from ..shop.instances import Instance, job_data
+from ..shop.instances import Instance, exact_data, job_data
 from ..shop.job_data import JOB_LISTS
 from ..shop.lines import Line, leave_times, line_of
-from ..shop.objectives import exact_value
+from ..shop.objectives import charges_at, exact_value
 from flowshop_nb.shop.replans import (
     Replan,
     are_alike,
@@ -123,8 +123,11 @@ def _changeovers_of_rest(
     return Changeovers(np.append(pinned, n_pinned + given.group), table.clip(0), first.clip(0))
 
 
-def _part_of(shop: Instance, jobs: Array, changeovers: Changeovers) -> Instance:
+def _part_of(shop: Instance, jobs: Array, changeovers: Changeovers, extension: Fraction) -> Instance:
+    """The shop of these jobs, whose due dates are later by `extension`."""
     given = job_data(shop).given()
+    if extension:
+        given["due"] = (exact_data(shop).dates.due + extension).astype(float)
     lists: dict[str, Any] = {name: [given[name][j] for j in jobs] for name in JOB_LISTS if name in given}
     names = [shop.job_names[j] for j in jobs]
     return Instance(shop.p[:, jobs], names, changeover=changeovers, previous="the kept jobs", **lists)
@@ -134,7 +137,13 @@ class Remainder:
     """The `shop` that is left to plan at `now`, with its `fixed` jobs, and the way back to a whole plan."""
 
     def __init__(
-        self, shop: Instance, rule: Rule, keep: object, now: Time | Start | None, fixed: FixedJobs
+        self,
+        shop: Instance,
+        rule: Rule,
+        objective: str,
+        keep: object,
+        now: Time | Start | None,
+        fixed: FixedJobs,
     ) -> None:
         if keep is None or now is None:
             raise InputError("keep and now go together, as in keep=old_schedule, now=180.")
@@ -159,7 +168,11 @@ class Remainder:
         self._n_pinned = min(len(begun), max(buffers, default=0)) if len(rest) else 1  # no shop is empty
         self._jobs = np.append(self._kept[len(begun) - self._n_pinned :], rest).astype(np.int64)
         changeovers = _changeovers_of_rest(line, self._kept, self._kept_start, time, self._n_pinned, rest)
-        self.shop = _part_of(shop, self._jobs, changeovers)
+        worst_so_far = Fraction(0)
+        if objective == "max-tardiness" and begun:
+            ends = _fractions(self._kept_start[-1]) + _fractions(shop.p[-1, self._kept])
+            worst_so_far = Fraction(charges_at(shop, objective, ends, self._kept).max())
+        self.shop = _part_of(shop, self._jobs, changeovers, extension=worst_so_far)
         self.fixed = self._fixed_jobs(fixed)
         try:
             self._whole_plan(schedule(self.shop, rule)).check()

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..shop.display import abridged, counted
-from ..shop.objectives import exact_charges, show_value
+from ..shop.objectives import SUMS, exact_charges, show_value
 from ..shop.schedules import Schedule
 from ..shop.times import Time, show_time
 from .engine.scaling import Scaling
@@ -163,7 +163,7 @@ def _quality(best: Solution) -> str:
 def _summary(best: Solution) -> tuple[str, str]:
     plan = best.schedule
     unit, name = plan.shop.unit, best.objective
-    weighted = "weighted " if name != "makespan" and plan.shop.weight is not None else ""
+    weighted = "weighted " if name in SUMS and plan.shop.weight is not None else ""
     headline = f"{plan.rule} {weighted}{name} {show_value(name, best.value, unit)} ({_quality(best)})"
     if name != "makespan":
         headline += f", makespan {show_time(best.makespan, unit)}"

@@ -196,8 +196,8 @@ def solve(
         The most steps to take. A step is a fixed amount of work: a few milliseconds, on most shops.
         With `time_limit=None`, the same seed, workers and work limit give the same result.
     objective
-        "makespan", "flow-time", "tardiness" or "late-jobs", as in `Schedule.value`. Among orders that tie on
-        one of the last two, the search prefers the shorter makespan.
+        "makespan", "flow-time", "tardiness", "late-jobs" or "max-tardiness", as in `Schedule.value`.
+        Among orders that tie on one of the last three, the search prefers the shorter makespan.
     first, last
         Jobs that open and close the order, as listed, by name or index. `optimal` and the bound then refer
         to the orders that respect them.
@@ -238,7 +238,7 @@ def solve(
         if keep is None and now is None:
             best = _solution(shop, rule, objective, order, fixed, settings)
         else:
-            rest = Remainder(shop, rule, keep, now, fixed)
+            rest = Remainder(shop, rule, objective, keep, now, fixed)
             order = rest.order(None if initial is None else order)
             best = rest.completed(_solution(rest.shop, rule, objective, order, rest.fixed, settings))
     warn_of_unlisted(shop, [best.order])

@@ -218,8 +218,13 @@ def temperature(search: Search, problem: Problem) -> float:
     delay, n = 0.07 * float(search.p.mean()), search.p.shape[1]
     if problem.objective == "makespan" or value_is_proven(search, problem):
         return delay / problem.grain if problem.span > 1 else delay
-    charge = {"flow-time": delay * n / 4, "tardiness": delay * n * 3 / 4, "late-jobs": 0.2}[problem.objective]
-    return float(problem.span * problem.weight.mean() * charge)
+    charges = {
+        "flow-time": delay * n / 4,
+        "tardiness": delay * n * 3 / 4,
+        "late-jobs": 0.2,
+        "max-tardiness": delay,
+    }
+    return float(problem.span * problem.weight.mean() * charges[problem.objective])
 
 
 def good_orders(search: Search, problem: Problem) -> Steps:
@@ -233,7 +238,7 @@ def good_orders(search: Search, problem: Problem) -> Steps:
         GREEDY_LEADS_TARDINESS_JOBS if problem.objective == "tardiness" else POSSIBLE_PROOF_JOBS
     )
     turns = [(iterated_greedy(search, pricer, temperature(search, problem)), 3 if greedy_leads else 1)]
-    if n <= MOST_BEAM_JOBS:
+    if n <= MOST_BEAM_JOBS and problem.objective != "max-tardiness":  # the beam's scores are sums
         scorers: list[BeamScorer] = [GeneralScorer(search, problem) for _ in range(search.workers)]
         turns.insert(
             0, (beam_search(search, pricer, scorers, narrow_runs=10), 2 if n > BEAM_LEADS_JOBS else 1)

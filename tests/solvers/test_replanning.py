@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import flowshop_nb as fs
-from real_lines import random_case, with_previous
+from real_lines import OBJECTIVES, random_case, with_previous
 
 
 def changeover_before(case, i, order, k):
@@ -59,14 +59,14 @@ def test_planning_again_and_again_agrees_with_brute_force(style):
         shop, rule, n = case.shop(scale), case.rule(scale), len(case.p[0])
         order = rng.sample(range(n), n)
         plan, start, planned = fs.schedule(shop, rule, order), case.starts(order), [0] * n
-        for objective in rng.sample(["makespan", "flow-time", "tardiness", "late-jobs"], 3):
+        for objective in rng.sample(OBJECTIVES, 3):
             now = rng.choice([rng.choice(start[0]), rng.randint(0, max(start[0]) + 2)])  # often a tie
             kept = begun_by(case, order, start, planned, now)
             others = [job for job in order if job not in kept]
             first = rng.sample(others, min(len(others), rng.choice([0, 0, 1])))
             last = [job for job in others[:1] if job not in first and rng.random() < 0.3]
             floors = floors_at(case, kept, start, now)
-            value, _ = case.optima(kept + first, last, floors)[objective]
+            value, makespan = case.optima(kept + first, last, floors)[objective]
 
             best = fs.solve(
                 shop, rule, None, objective=objective, keep=plan, now=now / scale, first=first, last=last
@@ -74,7 +74,8 @@ def test_planning_again_and_again_agrees_with_brute_force(style):
             plan, order = best.schedule, best.order
             assert best.optimal and plan.check() and best.history[-1].value == best.value
             assert plan.kept == kept == order[: len(kept)] and plan.now == now / scale
-            assert case.values(order, floors(order))[objective] == value
+            found = case.values(order, floors(order))
+            assert found[objective] == value and (objective == "flow-time" or found["makespan"] == makespan)
             start = case.starts(order, floors(order))
             assert plan.start * scale == pytest.approx(np.array(start))
             assert (plan.changeover_start[:, others] >= plan.now).all()

@@ -16,6 +16,7 @@ import numpy as np
 from ...shop.errors import InputError
 from ...shop.exact import Exact
 from ...shop.instances import Instance, exact_data
+from ...shop.objectives import SUMS
 from ...shop.times import MAX_TOTAL
 from .problems import MOST_COST
 from .timeline import Timeline
@@ -35,7 +36,9 @@ class Weights(NamedTuple):
 
 
 def weights_of(shop: Instance, objective: str) -> Weights:
-    each = Exact(np.zeros(shop.n_jobs, np.int64), 1) if objective == "makespan" else exact_data(shop).weight
+    each = exact_data(shop).weight
+    if objective not in SUMS:
+        each = Exact(np.full(shop.n_jobs, 0 if objective == "makespan" else 1, np.int64), 1)
     positive = [ticks for ticks in each.ticks.tolist() if ticks] or [each.scale]
     lightest, heaviest = Fraction(min(positive), each.scale), Fraction(max(positive), each.scale)
     if heaviest > MOST_WEIGHT * lightest:

@@ -43,7 +43,7 @@ class Problem:
     line: Line
     objective: str
     due: Array  # [job]: from when it is charged; for flow time, its release
-    weight: Array  # [job]: all 0 for the makespan
+    weight: Array  # [job]: all 0 for the makespan, and 1 for the largest tardiness
     fixed: FixedJobs = NONE_FIXED
 
     @cached_property
@@ -53,7 +53,7 @@ class Problem:
             return 1
         makespans = int(self.line.horizon) + 1
         worst_charge = 1 if self.objective == "late-jobs" else makespans
-        worst_value = int(self.weight.sum()) * worst_charge + 1
+        worst_value = self.combined(self.weight) * worst_charge + 1
         return min(makespans, MOST_COST // worst_value)
 
     @cached_property
@@ -92,7 +92,12 @@ class Problem:
     def charges(self, ends: Array, jobs: Array | list[int]) -> Array:
         """What these jobs add to the value if they end at these times."""
         due = self.due[jobs]
-        return np.asarray(self.weight[jobs] * charges(self.objective, ends, due, due))
+        price = "tardiness" if self.objective == "max-tardiness" else self.objective
+        return np.asarray(self.weight[jobs] * charges(price, ends, due, due))
+
+    def combined(self, amounts: Array | list[int]) -> int:
+        """The value that several charges make together."""
+        return int(np.max(amounts) if self.objective == "max-tardiness" else np.sum(amounts))
 
     def cost_of(self, value: int, makespan: int) -> int:
         if self.objective == "makespan":
@@ -105,7 +110,7 @@ class Problem:
 
     def cost(self, order: Array | list[int]) -> int:
         ends = self.ends(order)
-        return self.cost_of(int(self.charges(ends, order).sum()), int(ends[-1]))
+        return self.cost_of(self.combined(self.charges(ends, order)), int(ends[-1]))
 
     def for_makespan(self) -> "Problem":
         return Problem(self.line, "makespan", np.zeros_like(self.due), np.zeros_like(self.weight), self.fixed)

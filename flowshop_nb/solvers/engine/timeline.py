@@ -45,6 +45,11 @@ class Timeline:
         """Whether the value is a sum of weights times times."""
         return self.objective in ("flow-time", "tardiness")
 
+    @property
+    def charges_time(self) -> bool:
+        """Whether a job costs the more, the longer it is past its deadline."""
+        return self.is_weighted_sum or self.objective == "max-tardiness"
+
     @cached_property
     def processing(self) -> Fraction:
         """All processing times together."""
@@ -101,9 +106,13 @@ def timeline_of(shop: Instance, rule: Rule, objective: str) -> Timeline:
     else:
         due, deadline = exact.dates.due - moves, exact.dates.deadline - moves
         overdue = deadline < release
-        offset = Fraction((exact.weight.fractions()[overdue] * (release - due)[overdue]).sum())
-        deadline = np.where(overdue, release, deadline)
-        binding = ~overdue & (due < line.horizon)
+        if objective == "tardiness":
+            offset = Fraction((exact.weight.fractions()[overdue] * (release - due)[overdue]).sum())
+            due, deadline = np.where(overdue, release, due), np.where(overdue, release, deadline)
+        else:  # every job may be as late as the worst one is at its release
+            offset = Fraction((release - due)[overdue].max(initial=0))
+            due, deadline = due + offset, deadline + offset
+        binding = due < line.horizon
         dates, grace = due[binding].tolist(), (deadline[binding] - due[binding]).max(initial=0)
     steps = [
         exact.p.step,
@@ -122,7 +131,7 @@ def timeline_of(shop: Instance, rule: Rule, objective: str) -> Timeline:
 def _with_short_changeovers(timeline: Timeline, known: Fraction, reach: Fraction, charged: Array) -> Timeline:
     if timeline.objective == "makespan":
         too_late = known
-    elif "no-idle" in timeline.line.machines and not (timeline.is_weighted_sum and charged.all()):
+    elif "no-idle" in timeline.line.machines and not (timeline.charges_time and charged.all()):
         return timeline
     else:
         too_late = timeline.deadline[charged].max(initial=0) + reach
@@ -160,7 +169,7 @@ def _with_close_dates(timeline: Timeline, reach: Fraction) -> Timeline:
 
 def shortened(timeline: Timeline, known: Fraction, has_weight: Array, lightest: Fraction) -> Timeline:
     """A shorter timeline, on which the orders that can beat the `known` value keep theirs."""
-    reach = (known - timeline.offset) / lightest if timeline.is_weighted_sum else Fraction(0)
+    reach = (known - timeline.offset) / lightest if timeline.charges_time else Fraction(0)
     charged = has_weight & (timeline.deadline < math.inf)
     return _with_close_dates(_with_short_changeovers(timeline, known, reach, charged), reach)
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['JOB', 'LAST_GROUP', 'END', 'VALUE', 'RATE', 'PUSH', 'SUMMARY_COLUMNS', 'empty_rows', 'copy_row', 'append',
-           'exact_cost']
+           'value_and_makespan', 'exact_cost']
 
 # %% ../../../nbs/solvers/general/02_appending.ipynb #e39dc138
 import numpy as np
@@ -22,8 +22,10 @@ from flowshop_nb.solvers.general.arrays import (
     RELEASE,
     SUM,
     WEIGHT,
+    WORST,
     ProblemArrays,
     charge,
+    combine,
     cost_of,
 )
 
@@ -94,9 +96,10 @@ def append(arrays: ProblemArrays, job: int, rows: Array, k: int) -> None:
     late_by = end - jobs[job, DUE]
     weight = jobs[job, WEIGHT]
     rate = rows[k, RATE]
-    rows[new, VALUE] = rows[k, VALUE] + push * rate + weight * charge(arrays.objective, late_by)
-    if arrays.objective == SUM and late_by >= 0:
-        rate += weight
+    objective = arrays.objective
+    rows[new, VALUE] = combine(objective, rows[k, VALUE] + push * rate, weight * charge(objective, late_by))
+    if late_by >= 0 and objective in (SUM, WORST):
+        rate = combine(objective, rate, weight)
     rows[new, RATE] = rate
     rows[new, JOB] = job
     rows[new, LAST_GROUP] = later
@@ -133,12 +136,12 @@ def _time_by_machine(arrays: ProblemArrays, rows: Array, count: int, let_go: int
 
 
 @lean_kernel
-def exact_cost(arrays: ProblemArrays, rows: Array, count: int) -> int:
-    """The cost of the order of rows 1 to `count`."""
+def value_and_makespan(arrays: ProblemArrays, rows: Array, count: int) -> tuple[int, int]:
+    """Those of the order of rows 1 to `count`, exactly."""
     push = rows[count, PUSH]
     # Flow time has a span of 1, and its RATE counts every job, so a push has been charged in full.
     if not arrays.is_retimed and (arrays.span == 1 or push == 0):
-        return cost_of(arrays, rows[count, VALUE], rows[count, END])
+        return rows[count, VALUE], rows[count, END]
 
     # A line that is timed again has two machines or more and no limits, so the first two columns of starts are spare.
     let_go = len(arrays.machines)
@@ -149,5 +152,13 @@ def exact_cost(arrays: ProblemArrays, rows: Array, count: int) -> int:
     for k in range(1, count + 1):
         job = rows[k, JOB]
         end = rows[k, ended] if arrays.is_retimed else rows[k, END] + push - rows[k, PUSH]
-        value += arrays.jobs[job, WEIGHT] * charge(arrays.objective, end - arrays.jobs[job, DUE])
-    return cost_of(arrays, value, end)
+        own_charge = charge(arrays.objective, end - arrays.jobs[job, DUE])
+        value = combine(arrays.objective, value, arrays.jobs[job, WEIGHT] * own_charge)
+    return value, end
+
+
+@lean_kernel
+def exact_cost(arrays: ProblemArrays, rows: Array, count: int) -> int:
+    """The cost of the order of rows 1 to `count`."""
+    value, makespan = value_and_makespan(arrays, rows, count)
+    return cost_of(arrays, value, makespan)

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['JOB_COLUMNS', 'GROUP', 'RELEASE', 'DUE', 'WEIGHT', 'MACHINE_COLUMNS', 'MOST_WAIT', 'BUFFER_PLACES', 'NO_IDLE',
-           'MAKESPAN', 'SUM', 'COUNT', 'OBJECTIVE_CODES', 'NO_GROUP', 'OPENING', 'HEADER_SIZE', 'ProblemArrays',
-           'unpack', 'packed_arrays', 'arrays_of', 'charge', 'cost_of']
+           'MAKESPAN', 'SUM', 'COUNT', 'WORST', 'OBJECTIVE_CODES', 'NO_GROUP', 'OPENING', 'HEADER_SIZE',
+           'ProblemArrays', 'unpack', 'packed_arrays', 'arrays_of', 'charge', 'combine', 'cost_of']
 
 # %% ../../../nbs/solvers/general/01_arrays.ipynb #382c96fc
 from typing import NamedTuple
@@ -27,9 +27,15 @@ GROUP, RELEASE, DUE, WEIGHT = range(-JOB_COLUMNS, 0)
 MACHINE_COLUMNS = 3
 MOST_WAIT, BUFFER_PLACES, NO_IDLE = range(MACHINE_COLUMNS)
 
-# What is minimised: the last end, the weighted sum of delays, or the weight of the late jobs.
-MAKESPAN, SUM, COUNT = range(3)
-OBJECTIVE_CODES = {"makespan": MAKESPAN, "flow-time": SUM, "tardiness": SUM, "late-jobs": COUNT}
+# What is minimised: the last end, the weighted sum of delays, the weight of the late jobs, or the worst delay.
+MAKESPAN, SUM, COUNT, WORST = range(4)
+OBJECTIVE_CODES = {
+    "makespan": MAKESPAN,
+    "flow-time": SUM,
+    "tardiness": SUM,
+    "late-jobs": COUNT,
+    "max-tardiness": WORST,
+}
 
 # Two more rows of `changeovers` hold those before the first job.
 NO_GROUP = -1  # the group of the empty order, for appending: all zeros if `is_retimed`
@@ -42,7 +48,7 @@ class ProblemArrays(NamedTuple):
     jobs: Array  # [job, machine or column]
     machines: Array  # [machine, column]
     changeovers: Array  # [earlier group, later group, machine], with one machine if all are alike
-    objective: int  # MAKESPAN, SUM or COUNT
+    objective: int  # MAKESPAN, SUM, COUNT or WORST
     span: int  # as in Problem: above 1 if ties go to the shorter makespan
     grain: int
     has_limits: int  # whether any link limits the wait or the buffer
@@ -147,6 +153,14 @@ def charge(objective: int, late_by: int) -> int:
     if objective == COUNT:
         return int(late_by > 0)
     return max(0, late_by)
+
+
+@lean_kernel
+def combine(objective: int, value: int, other: int) -> int:
+    """The value of two sets of jobs together."""
+    if objective == WORST:
+        return max(value, other)
+    return value + other
 
 
 @lean_kernel

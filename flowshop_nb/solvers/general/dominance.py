@@ -12,7 +12,7 @@ from ...shop.times import Array
 from ..engine.compiling import lean_kernel
 from ..engine.problems import Problem
 from .appending import VALUE
-from .arrays import COUNT, arrays_of
+from .arrays import COUNT, WORST, arrays_of
 
 # %% ../../../nbs/solvers/general/06_dominance.ipynb #2ccc9dbc
 SLOTS = 8  # rows kept in one bucket
@@ -56,8 +56,10 @@ def dominated(seen: Array, key: int, row: Array, objective: int, weight_left: in
             delay = max(delay, seen[bucket, slot, i] - row[i])
             lead = max(lead, row[i] - seen[bucket, slot, i])
         saved = row[VALUE] - seen[bucket, slot, KEPT_VALUE]
+        if delay == 0 and saved >= 0:
+            return True
         most_harm = weight_left if objective == COUNT else weight_left * delay
-        if (delay == 0 and saved >= 0) or saved > most_harm:
+        if objective != WORST and saved > most_harm:  # a later job may be the worst, and undo any saving
             return True
         if lead == 0 and saved <= 0:
             target = slot

@@ -28,6 +28,7 @@ from flowshop_nb.solvers.general.arrays import (
     COUNT,
     NO_GROUP,
     RELEASE,
+    WORST,
     ProblemArrays,
     arrays_of,
     cost_of,
@@ -70,9 +71,12 @@ def try_place(
         delay = 0 if release_is_pending else NEVER
         for i in range(len(arrays.machines)):
             delay = min(delay, new[k + 1, i] - old[k, i])
+        value = new[k + 1, VALUE]
         rest_value = old[n, VALUE] - old[k, VALUE]
-        rest_rate = old[n, RATE] - old[k, RATE]
-        value = new[k + 1, VALUE] + rest_value + delay * rest_rate
+        if arrays.objective != WORST:
+            value += rest_value + delay * (old[n, RATE] - old[k, RATE])
+        elif rest_value > 0:  # the worst job is still to come
+            value = max(value, old[n, VALUE] + delay)
         estimate = cost_of(arrays, value, old[n, END] + delay)
         if k < n and (estimate > limit or k == stop):
             return estimate, k - place
@@ -148,8 +152,9 @@ def general_pricer(problem: Problem) -> Pricer:
     arrays = arrays_of(problem)
     m, n = problem.line.p.shape
     steps_per_place = STEPS_PER_PLACE
-    if (
-        arrays.is_retimed or arrays.objective == COUNT
+    if arrays.is_retimed or arrays.objective in (
+        COUNT,
+        WORST,
     ):  # the estimates are weak, so places are followed further
         steps_per_place += n // 2
     effort = n * steps_per_place * (m + STEP_OVERHEAD)

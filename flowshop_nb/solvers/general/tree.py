@@ -18,7 +18,7 @@ from ..engine.compiling import lean_kernel
 from ..engine.problems import Problem
 from ..engine.search import Search, Steps, kinds_of
 from .appending import END, JOB, LAST_GROUP, VALUE, append, empty_rows, exact_cost
-from .arrays import MAKESPAN, WEIGHT, ProblemArrays, arrays_of, cost_of
+from .arrays import MAKESPAN, WEIGHT, ProblemArrays, arrays_of, combine, cost_of
 from .bounds import Relaxation, relaxation_of, rest_bounds
 from .dominance import dominance_table, dominated
 from ..no_wait.assignment import delays_between_copies, delays_in_steps
@@ -34,7 +34,7 @@ def no_wait_completions(search: Search, problem: Problem) -> Generator[None, Non
     """
     traits = search.traits[:, search.free_jobs]
     _, examples, counts = kinds_of(traits)
-    applies = problem.is_rigid and problem.objective != "late-jobs"
+    applies = problem.is_rigid and problem.objective not in ("late-jobs", "max-tardiness")
     if not applies or number_of_sets(traits) * len(counts) > MOST_ENTRIES:
         return np.zeros((0, 0), np.int64)
 
@@ -150,7 +150,7 @@ def can_prune(
         return False
     prefix_value = prefix_cost // max(1, arrays.span)
     rest_value, makespan = rest_bounds(relaxed, row, tree.left)
-    return cost_of(arrays, prefix_value + rest_value, makespan) >= limit
+    return cost_of(arrays, combine(arrays.objective, prefix_value, rest_value), makespan) >= limit
 
 # %% ../../../nbs/solvers/general/07_tree.ipynb #c2e85795
 NODE_OVERHEAD = 20  # a node's effort for each job that is left is this, and one for each machine

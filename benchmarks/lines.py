@@ -48,7 +48,7 @@ def generated_shop(case: Case) -> fs.Instance:
         else:
             key, least, most = {"releases": ("release", 0, 25 * n), "weights": ("weight", 1, 5)}[word]
             data[key] = rng.integers(least, most + 1, n)
-    if case.objective in ("tardiness", "late-jobs"):
+    if case.objective in ("tardiness", "late-jobs", "max-tardiness"):
         # The slack follows the rule's own makespan, so that under every rule some jobs are late and some are not.
         work = p.sum(axis=0)
         span = fs.makespan(fs.Instance(p, **data), named_rule(case.rule, m)) - work.mean()
@@ -60,8 +60,8 @@ def ten_job_cases() -> Iterator[Case]:
     """Two shops for each size, rule and objective: one with all the data, and one with each kind in turn."""
     turns = cycle(ALL_DATA.split())
     for seed, (m, rule, objective) in enumerate(product((5, 20), PROOF_RULES, fs.OBJECTIVES), 101):
-        # Busy machines cannot change over, and weights play no part in a makespan.
-        unfit = {"changeovers": rule == "busy", "weights": objective == "makespan"}
+        # Busy machines cannot change over, and weights play no part in a maximum.
+        unfit = {"changeovers": rule == "busy", "weights": objective in ("makespan", "max-tardiness")}
         fit = [word for word in ALL_DATA.split() if not unfit.get(word)]
         for data in dict.fromkeys([" ".join(fit), next(word for word in turns if word in fit)]):
             yield Case(f"10x{m} #{seed}", rule, objective, data)
@@ -84,6 +84,7 @@ PEER_CASES = [
     Case("ta071", "classic", "flow-time"),
     Case("ta041", "classic", "tardiness"),
     Case("ta031", "classic", "late-jobs", "weights"),
+    Case("ta011", "classic", "max-tardiness"),
     Case("ta061", "no-wait", "makespan", "changeovers"),
     Case("ta021", "no-wait", "flow-time"),
     Case("ta071", "no-wait", "tardiness", "weights"),

@@ -7,10 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+import timeit
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 import flowshop_nb as fs
 from lines import ALL_DATA, PROOF_CASES, Case, generated_shop, listed_shops, named_rule
@@ -134,6 +137,25 @@ def tardiness(folder: Path) -> Iterator[Row]:
     return beside_best_known(listed_shops(folder, "tardiness"), "tardiness")
 
 
+def scoring() -> Iterator[Row]:
+    """Microseconds for the makespan of one order of ta081: the median of five rounds of 1,000 random orders."""
+    shop, rng = fs.taillard(81), np.random.default_rng(0)
+    table = np.array([rng.permutation(shop.n_jobs) for _ in range(1000)])
+
+    def microseconds(function: Callable[..., object], arguments: list) -> float:
+        rounds = timeit.repeat(lambda: [*map(function, arguments)], number=1, repeat=5)
+        return round(1e6 * sorted(rounds)[2] / len(table), 2)
+
+    for rule in fs.RULES:
+        score = fs.evaluator(shop, rule)
+        yield {
+            "rule": rule,
+            "makespan": microseconds(partial(fs.makespan, shop, rule), table.tolist()),
+            "single": microseconds(score, table.tolist()),
+            "batch": microseconds(score, [table]),
+        }
+
+
 def in_new_process(code: str, **environment: str) -> tuple[float, str]:
     started = time.perf_counter()
     command = [sys.executable, "-c", f"import flowshop_nb as fs\n{code}"]
@@ -190,7 +212,7 @@ def main() -> None:
     parser.add_argument("--vrf", type=Path, help="the folder of VRF instance files")
     parser.add_argument("--data", type=Path, help="the folder of changeover and tardiness shops")
     arguments = parser.parse_args()
-    plain = (taillard_proofs, other_proofs, taillard_heuristics, structured, start_up, large)
+    plain = (taillard_proofs, other_proofs, taillard_heuristics, structured, scoring, start_up, large)
     on_vrf = {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}
     on_data = {suite.__name__: partial(suite, arguments.data) for suite in (changeovers, tardiness)}
     on_lines = {suite.__name__: suite for suite in (line_proofs, flow_time)} | on_data

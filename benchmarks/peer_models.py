@@ -93,6 +93,7 @@ WEIGHTS = {
     "flow-time": "weight_total_flow_time",
     "tardiness": "weight_total_tardiness",
     "late-jobs": "weight_tardy_jobs",
+    "max-tardiness": "weight_max_tardiness",
 }
 
 

@@ -119,6 +119,8 @@ def check_line_models() -> None:
     """PyJobShop must prove our optimum on small lines, under each rule and objective that we compare."""
     rules = dict.fromkeys(case.rule for case in PEER_CASES)
     for seed, (rule, objective, data) in enumerate(product(rules, fs.OBJECTIVES, ("", ALL_DATA))):
+        if objective == "max-tardiness":  # which PyJobShop would weight
+            data = data.removesuffix(" weights")
         shop = generated_shop(case := Case(f"6x4 #{seed}", rule, objective, data))
         ours = run_line(shop, case, 30)
         theirs = pyjobshop_on_line(shop, case, 30, first_order(shop, case) if data else None)

@@ -12,12 +12,12 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
-from execnb.nbio import write_nb
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from traitlets.config import Config
 
-from folds import tidied
+from kernels import ForkingKernelManager
 from project import NBS, notebook_names
 
 
@@ -34,6 +34,11 @@ def drop_passing_outputs(notebook: nbformat.NotebookNode) -> None:
 
 
 def write(notebook: nbformat.NotebookNode, path: Path) -> None:
+    # A forked kernel imports this script, and must not get fastcore's patches to the standard library.
+    from execnb.nbio import write_nb
+
+    from folds import tidied
+
     drop_passing_outputs(notebook)
     for cell in notebook.cells:
         cell.metadata = {}  # what is folded follows from the source alone
@@ -51,9 +56,12 @@ def run(path: Path, save: bool) -> str | None:
     """Execute one notebook, and return its error if it has one."""
     started = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
+    # pandas wraps tables differently if imported before the kernel starts, and forking is unsafe on macOS.
+    forks = not save and sys.platform == "linux"
     with tempfile.TemporaryDirectory() as folder:
         client = NotebookClient(
             notebook,
+            kernel_manager_class=ForkingKernelManager if forks else AsyncKernelManager,
             config=own_sockets(folder),
             timeout=300,
             record_timing=False,

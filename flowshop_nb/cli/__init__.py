@@ -87,8 +87,8 @@ def _note_unused(options: Namespace) -> None:
             "flowshop: note: The search is for the shortest makespan, even if that makes jobs late. "
             "To aim at the due dates, add --objective tardiness or --objective late-jobs."
         )
-    elif options.weight is not None and _objective(options) == "makespan":
-        tell("flowshop: note: Weights play no part in the makespan. To use them, choose another --objective.")
+    elif options.weight is not None and (name := _objective(options)) in ("makespan", "max-tardiness"):
+        tell(f"flowshop: note: Weights play no part in the {name}. To use them, choose another --objective.")
 
 
 def _note_time_off(results: dict[str, fs.Solution], clock: Clock) -> None:

@@ -85,7 +85,7 @@ def _note_unused(options: Namespace) -> None:
     if options.due is not None and options.objective is None and options.command != "evaluate":
         tell(
             "flowshop: note: The search is for the shortest makespan, even if that makes jobs late. "
-            "To aim at the due dates, add --objective tardiness or --objective late-jobs."
+            "To aim at the due dates, add --objective tardiness, late-jobs or max-tardiness."
         )
     elif options.weight is not None and (name := _objective(options)) in ("makespan", "max-tardiness"):
         tell(f"flowshop: note: Weights play no part in the {name}. To use them, choose another --objective.")

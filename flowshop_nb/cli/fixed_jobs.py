@@ -50,7 +50,7 @@ def _indices(shop: fs.Instance, jobs: Sequence[int | str]) -> list[int]:
 
 # %% ../../nbs/cli/11_fixed_jobs.ipynb #ee06d50e
 def kept_plan(options: Namespace) -> fs.Schedule | None:
-    """The plan of --keep. Its start and hours fill in `options`."""
+    """The plan of --keep. Its start, hours and previous job fill in `options`."""
     if (options.keep is None) != (options.now is None):
         raise fs.InputError("--keep and --now go together, as in --keep plan.json --now 10:30.")
     if options.keep is None:
@@ -65,16 +65,21 @@ def kept_plan(options: Namespace) -> fs.Schedule | None:
                 f"flowshop: note: {options.keep} began on {moment_text(start)}, so the workbook's start is not "
                 "used. A due date that is only a time of day counts from then."
             )
-        options.start = str(start)
+        options.start = start
     if options.hours is None:
         options.hours = hours
+    if options.changeover is None and plan.shop.changeover is not None:
+        tell(f"flowshop: warning: {options.keep} has changeovers, and this plan has none. Add --changeover.")
+    elif options.previous is None:
+        options.previous = plan.shop.previous
     return plan
 
 # %% ../../nbs/cli/11_fixed_jobs.ipynb #3ab01d12
 def _dated_now(now: time, plan: fs.Schedule, clock: Clock) -> datetime:
-    start, end = datetime.fromisoformat(clock.start), span(plan, clock)[1]
+    start, end = datetime.fromisoformat(str(clock.start)), span(plan, clock)[1]
+    zone = end.tzinfo
     days = (start.date() + timedelta(k) for k in range((end.date() - start.date()).days + 1))
-    moments = [datetime.combine(day, now, start.tzinfo and (now.tzinfo or start.tzinfo)) for day in days]
+    moments = [datetime.combine(day, now, zone and (now.tzinfo or zone)) for day in days]
     moments = [moment for moment in moments if start <= moment <= end] or moments
     if len(moments) > 1:
         raise fs.InputError(
@@ -92,7 +97,5 @@ def fixed_of(options: Namespace, shop: fs.Instance, keep: fs.Schedule | None, cl
                 f"{options.keep} has no start, so --now must be a number such as 180. Or add the --start of that plan."
             )
         if isinstance(now, time):
-            now = _dated_now(
-                now, keep, Clock(str(keep.shop.start), keep.shop.hours) if keep.shop.start else clock
-            )
+            now = _dated_now(now, keep, Clock(keep.shop.start, keep.shop.hours) if keep.shop.start else clock)
     return Fixed(jobs_of(shop, options.first), jobs_of(shop, options.last), keep, now)

@@ -105,8 +105,8 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
 
 def _add_fixing(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("jobs that are fixed or under way").add_argument
-    add("--first", nargs="+", metavar="JOB", help="these jobs open the order, as listed")
-    add("--last", nargs="+", metavar="JOB", help="these jobs close the order, as listed")
+    add("--first", nargs="+", action="extend", metavar="JOB", help="these jobs open the order, as listed")
+    add("--last", nargs="+", action="extend", metavar="JOB", help="these jobs close the order, as listed")
     add("--keep", metavar="PATH", help="a plan saved as .json: the jobs that it began before --now stay")
     add(
         "--now",

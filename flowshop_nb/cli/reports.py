@@ -13,7 +13,7 @@ from datetime import datetime
 from typing import Any
 
 import flowshop_nb as fs
-from .clock import Clock, dated, deadline_text, moment_text, span
+from .clock import Clock, dated, deadline_text, moment_at, moment_text, span
 from .fixed_jobs import NOTHING_FIXED, Fixed
 
 # %% ../../nbs/cli/05_reports.ipynb #1b970037
@@ -120,13 +120,21 @@ def _move(change: dict[str, Any], unit: str) -> str:
     return f"{job} {_cell(abs(shift), unit)} {'later' if shift > 0 else 'earlier'}"
 
 
-def _replanning(plan: fs.Schedule, old: fs.Schedule, now: datetime | float | None) -> dict[str, str]:
+def _replanning(
+    plan: fs.Schedule, old: fs.Schedule, now: datetime | float | None, clock: Clock | None
+) -> dict[str, str]:
     changes, unit = _changes(plan, old), plan.shop.unit
+    if clock and isinstance(now, int | float):
+        now = moment_at(now, unit, clock)
     facts = {"Kept": f"{_names(plan, plan.kept) or 'none'} (begun before {_cell(now, unit)})"}
     for kind in ("new", "gone"):
         if jobs := [_quoted(change["job"]) for change in changes if change["change"] == kind]:
             facts[kind.capitalize()] = ", ".join(jobs)
-    moves = (_move(change, unit) for change in changes if change["change"] == "moved")
+    moved = [change for change in changes if change["change"] == "moved"]
+    moves = [_move(change, unit) for change in moved]
+    if clock and old.shop.hours != plan.shop.hours:  # a shift in working time would hide a closed day
+        end = plan.job_totals(**dated(clock)).set_index("job")["end"]
+        moves = [f"{_quoted(change['job'])} ends {moment_text(end[change['job']])}" for change in moved]
     return facts | {"Moved": ", ".join(moves) or "none"}
 
 # %% ../../nbs/cli/05_reports.ipynb #b2aabf93
@@ -166,7 +174,7 @@ def _summary(rule: str, result: fs.Solution, clock: Clock | None, fixed: Fixed, 
     if searched:
         facts["Saving"] = _saving(result, fixed)
     if fixed.keep is not None:
-        facts |= _replanning(plan, fixed.keep, fixed.now)
+        facts |= _replanning(plan, fixed.keep, fixed.now, clock)
     if plan.shop.due is not None:
         facts["Late"] = _lateness(plan)
     if clock is not None:
@@ -216,7 +224,7 @@ def as_text(
         if fixed.arguments():
             lines += ["", f"Each status holds{_among(fixed)}."]
         if fixed.keep is not None:
-            lines.append(f"Kept: {_replanning(first.schedule, fixed.keep, fixed.now)['Kept']}")
+            lines.append(f"Kept: {_replanning(first.schedule, fixed.keep, fixed.now, clock)['Kept']}")
     for rule, result in results.items() if totals else ():
         lines += ["", *([f"Totals under {rule}"] if others else []), *_totals_text(result.schedule, clock)]
     return lines

@@ -7,12 +7,13 @@ __all__ = ['DAY', 'Shift', 'Hours', 'checked_hours', 'Calendar']
 
 # %% ../../nbs/shop/19_hours.ipynb #cbb50ba9
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from .errors import InputError
+from .errors import InputError, ReadWarning
 
 # %% ../../nbs/shop/19_hours.ipynb #5b2423e3
 DAY = 24 * 60  # minutes
@@ -84,7 +85,8 @@ def _days(text: str) -> list[int]:
 def _shift(text: str) -> Shift:
     found = re.fullmatch(_TIME + _TO + _TIME, text, re.IGNORECASE)
     if not found:
-        raise _refusal(f"{text!r} is no shift such as 07:00-15:00")
+        advice = ", and other days need a semicolon before them" if text[:1].isalpha() else ""
+        raise _refusal(f"{text!r} is no shift such as 07:00-15:00{advice}")
     opens, closes = (60 * int(found[k]) + int(found[k + 1]) for k in (1, 3))
     if opens >= DAY or closes > DAY:
         raise _refusal(
@@ -133,6 +135,24 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.strip(" ,:").split(",")]
 
 
+def _warn_of_slips(part: str, shifts: list[Shift], earlier_days: list[list[Shift]]) -> None:
+    """`earlier_days` holds the shifts that the parts before have given to each of this part's days."""
+    if all(_merged(earlier + shifts) == _merged(earlier) for earlier in earlier_days):
+        slip = "adds nothing, as shifts add up. For a shorter day, leave that day out of the other parts"
+    elif _has_hours_after_noon_as_small(shifts):
+        slip = "works in the small hours. If the afternoon is meant, write 13:00 for 1:00"
+    else:
+        return
+    warnings.warn(f"In the hours, {part!r} {slip}.", ReadWarning, stacklevel=2)
+
+
+def _has_hours_after_noon_as_small(shifts: list[Shift]) -> bool:
+    """As in "8:00-5:00", or in "7:00-12:00, 1:00-4:00"."""
+    noon = DAY // 2
+    overnight = any(opens <= noon and DAY < closes < opens + DAY for opens, closes in shifts)
+    return overnight or any(later[1] < earlier[0] <= noon for earlier, later in pairwise(shifts))
+
+
 def checked_hours(hours: object) -> Hours:
     """The hours that a text describes. Its parts are separated by semicolons or line breaks."""
     if isinstance(hours, Hours):
@@ -147,6 +167,7 @@ def checked_hours(hours: object) -> Hours:
         elif found := re.fullmatch(r"(\D+)(\d.*)", part):
             days = [day for item in _items(found[1]) for day in _days(item)]
             shifts = _shifts(_items(found[2]))
+            _warn_of_slips(part, shifts, [week[day] for day in days])
             for day in days:
                 week[day] += shifts
         else:

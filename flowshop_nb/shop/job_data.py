@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .changeovers import Changeovers, checked_changeovers
+from .changeovers import ANY, Changeovers, checked_changeovers
 from .errors import InputError
 from .times import Array, checked_numbers, one_for_each
 
@@ -52,7 +52,11 @@ def _families(given: Any, jobs: Sequence[str]) -> tuple[str, ...]:
 
 
 def checked_previous(previous: object) -> str:
-    if not isinstance(previous, str | Integral) or isinstance(previous, bool) or not str(previous).strip():
+    if (
+        not isinstance(previous, str | Integral)
+        or isinstance(previous, bool)
+        or str(previous).strip() in ("", ANY)
+    ):
         raise InputError(f'previous must name one family or job, as in previous="white", not {previous!r}.')
     return str(previous)
 

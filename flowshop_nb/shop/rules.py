@@ -94,7 +94,7 @@ Rule = str | MixedRule
 
 
 def _spelling(name: object) -> str:
-    plain = name.strip().lower().replace("_", "-") if isinstance(name, str) else ""
+    plain = "-".join(name.lower().replace("_", "-").split()) if isinstance(name, str) else ""
     if plain == "fis":
         raise InputError(
             "FIS, or finite storage, needs a size. For two jobs, use Buffer(2) as a link of a Hybrid."

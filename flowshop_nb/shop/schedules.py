@@ -176,6 +176,7 @@ class Schedule(ShownAsTable):
 
         The columns are job, change, old_position, position (both from 1) and shift: how much later the job ends.
         Jobs are matched by name, and one has moved if any of its operations starts or ends at another time.
+        If the two plans have different hours, that is a time on the clock, and the shift is in this plan's hours.
 
         Parameters
         ----------
@@ -185,7 +186,7 @@ class Schedule(ShownAsTable):
         Raises
         ------
         InputError
-            If `old` is no Schedule, or has other machines or another unit.
+            If `old` is no Schedule, or has other machines, another unit or another start.
         """
         return changes_between(checked_old_plan(old, self.shop, "old"), self)
 

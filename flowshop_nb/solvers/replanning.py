@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..shop.changeovers import Changeovers
-from ..shop.clock import Clock, Start, checked_start, own_clock
+from ..shop.clock import Clock, Start, checked_start
 from ..shop.errors import InputError, ScheduleError, some
 from ..shop.exact import Exact
 from ..shop.instances import Instance, exact_data, job_data
@@ -27,6 +27,7 @@ from flowshop_nb.shop.replans import (
     Replan,
     are_alike,
     checked_old_plan,
+    common_clocks,
     jobs_begun,
     note_replans,
     replans_of,
@@ -62,15 +63,11 @@ def _checked_now(now: object, clock: Clock | None) -> Time:
     return int(time) if time.is_integer() else time
 
 
-def _check_clocks(old: Clock, new: Clock, kept_start: Array) -> None:
+def _check_hours(old: Clock, new: Clock, kept_start: Array) -> None:
     """The hours may change, as long as no kept operation moves on the clock."""
-    if (old.start.tzinfo is None) != (new.start.tzinfo is None) or old.start != new.start:
-        raise InputError(
-            f"The old plan counts from {old.start}, and this shop from {new.start}. Read it with the old start."
-        )
     if (old.starts(kept_start.ravel()) != new.starts(kept_start.ravel())).any():
         wanted = f'with hours="{old.hours}"' if old.hours else "without hours"
-        raise InputError(f"In this shop's hours, the jobs that have begun would move. Read it {wanted}.")
+        raise InputError(f"In this shop's hours, the jobs that have begun would move. Plan {wanted}.")
 
 
 def _kept_jobs(shop: Instance, old: Schedule, begun: list[int]) -> list[int]:
@@ -154,12 +151,12 @@ class Remainder:
                 "To hold jobs at the front of the order, though not at their times, use first=."
             )
         self._whole_shop, self._old = shop, checked_old_plan(keep, shop, "keep")
-        old_clock, clock = (own_clock(each) if each.unit else None for each in (self._old.shop, shop))
+        old_clock, clock = common_clocks(self._old.shop, shop)
         time = _checked_now(now, clock or old_clock)
         begun = jobs_begun(self._old, time)
         self._kept, self._kept_start = _kept_jobs(shop, self._old, begun), self._old.start[:, begun]
         if old_clock and clock:
-            _check_clocks(old_clock, clock, self._kept_start)
+            _check_hours(old_clock, clock, self._kept_start)
         earlier = [replan for replan in replans_of(self._old) if replan.kept < len(begun)]
         self._replans = (*earlier, Replan(time, len(begun)))
 

@@ -6,6 +6,7 @@ import shutil
 from datetime import datetime
 from itertools import permutations
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
@@ -187,3 +188,23 @@ def test_bad_input_is_one_message_in_the_commands_terms(plan, refusal, planned, 
     plan(*planned)
     refused = refusal("solve", *words)
     assert message in refused and "=" not in refused
+
+
+def test_a_replan_keeps_the_time_zone_and_tells_what_new_hours_move(run):
+    write("long.csv", {"Gate": (120, 0), "Post": (70 * 60, 0)})
+    start = datetime(2027, 3, 26, 7, tzinfo=ZoneInfo("Europe/Berlin"))
+    fs.schedule(fs.read("long.csv", start=start, hours="daily 00:00-24:00"), "classic").save("plan.json")
+    replan = ["solve", "long.csv", "--rule", "classic", "--keep", "plan.json", "--now", "60"]
+    out = run(*replan)[1]
+    assert "End:      Mon 2027-03-29 08:00" in out and "begun before Fri 2027-03-26 08:00" in out
+    assert (
+        "Post ends Tue 2027-03-30 08:00" in run(*replan, "--hours", "daily 0:00-24:00; closed 2027-03-27")[1]
+    )
+
+
+def test_a_replan_remembers_what_ran_last_and_misses_the_changeovers(run):
+    paints = ["solve", "paints.csv", "--rule", "classic", "--family", "Colour", "--output", "plan.json"]
+    cleaning, again = ["--changeover", "first_setup_matrix.csv"], ["--keep", "plan.json", "--now", "2"]
+    assert run(*paints, *cleaning, "--previous", "Start")[0] == run(*paints, *cleaning, *again)[0] == 0
+    assert fs.load("plan.json").shop.previous == "Start"
+    assert "plan.json has changeovers, and this plan has none" in run(*paints, *again)[2]

@@ -200,7 +200,8 @@ def test_previous_charges_the_row_for_the_start():
 )
 def test_previous_is_a_family_a_job_another_row_or_any_other(written, previous, opening):
     table = written("From,To,Time|green,red,9|red,white,1|red,red,3|*,*,2")
-    shop = noting(read, table, "paints.csv", previous=previous)[0]
+    shop, notes = noting(read, table, "paints.csv", previous=previous)
+    assert any("Check its spelling" in note for note in notes) == (previous == "black")
     assert [fs.schedule(shop, "classic", [j, *{0, 1, 2} - {j}]).start.min() for j in range(3)] == opening
 
 

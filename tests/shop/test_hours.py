@@ -68,6 +68,7 @@ def simulated(shifts, closed, zone, first, days):
     return minutes, np.array(working)
 
 
+@pytest.mark.filterwarnings("ignore:In the hours")
 @settings(max_examples=40, deadline=None)
 @given(
     shift_lists, st.sets(st.integers(-3, 3), max_size=3), st.sampled_from(CHANGES), st.integers(0, 5 * 1440)
@@ -99,6 +100,7 @@ def test_the_clock_agrees_with_a_simulation(shifts, holidays, change, zero):
     assert clock.stops(worked[at_work].max(initial=0)) == stops
 
 
+@pytest.mark.filterwarnings("ignore:In the hours")
 @settings(max_examples=60)
 @given(shift_lists, st.lists(st.dates(), max_size=2))
 def test_hours_read_back_from_their_text(shifts, closed):
@@ -249,3 +251,18 @@ def test_a_night_shift_goes_on_after_its_break():
     )
     ends = clock.ends([1, 7.5, 8.5, 30]).strftime("%a %H:%M")
     assert list(ends) == ["Mon 23:00", "Tue 06:00", "Wed 23:00", "Sat 06:00"]
+
+
+@pytest.mark.parametrize(
+    ("text", "slip"),
+    [
+        (f"{WEEK}; Fri 07:00-12:00", "'Fri 07:00-12:00' adds nothing"),
+        ("Mon-Fri 8:00-5:00", "small hours"),
+        ("Mon-Fri 7:00-12:00, 1:00-4:00", "small hours"),
+        ("Mon-Fri 06:00-06:00; Sat 22:00-02:00, 02:30-06:00; Sun 14:00-22:00, 06:00-12:00", None),
+    ],
+)
+def test_likely_slips_in_the_hours_get_a_warning(text, slip):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        checked_hours(text)
+    assert [slip in str(each.message) for each in caught] == [True] * bool(slip)

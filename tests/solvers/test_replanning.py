@@ -195,7 +195,7 @@ def test_now_may_be_a_date_in_working_time(now, time, kept):
     ("today", "now", "message"),
     [
         (dated("2027-03-08 07:00"), 5, "counts from 2027-03-05 13:00:00, and this shop from 2027-03-08"),
-        (dated(hours=None), 5, f'would move. Read it with hours="{HOURS}"'),
+        (dated(hours=None), 5, f'would move. Plan with hours="{HOURS}"'),
         (dated(), "2027-03-05 12:00", "before the plan's start"),
         (dated(), "Monday", "a date and a time such as"),
     ],
@@ -203,3 +203,10 @@ def test_now_may_be_a_date_in_working_time(now, time, kept):
 def test_another_clock_is_refused(today, now, message):
     with pytest.raises(fs.InputError, match=message):
         fs.solve(today, "classic", keep=fs.schedule(dated(), "classic"), now=now)
+
+
+def test_a_new_holiday_moves_jobs_that_keep_their_working_times():
+    old = fs.schedule(dated(), "classic")
+    new = fs.schedule(dated(hours=f"{HOURS}; closed 2027-03-09"), "classic")
+    # Rail and Door ended on Tuesday, 3 and 4 hours after opening, and now do so on Wednesday.
+    assert new.changes(old)[["job", "shift"]].to_numpy().tolist() == [["Rail", 3], ["Door", 4]]

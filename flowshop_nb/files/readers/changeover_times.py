@@ -300,7 +300,9 @@ def _note_starts(parts: Sequence[_Part], unused: Collection[str], table: FromTo,
             )
 
 
-def _ran_last(previous: str, labels: Collection[str], of_jobs: Sequence[str], shop: Instance) -> str:
+def _ran_last(
+    previous: str, labels: Collection[str], of_jobs: Sequence[str], shop: Instance, reading: Reading
+) -> str:
     """The name under which `previous` is looked up: that of a family or job, or else its own."""
     ours = dict(zip(shop.job_names, of_jobs, strict=True)) | {name: name for name in of_jobs}
     for names in (ours, {label: label for label in labels if plain(label) != ANY}):
@@ -309,6 +311,9 @@ def _ran_last(previous: str, labels: Collection[str], of_jobs: Sequence[str], sh
             return name
     if ANY not in map(plain, labels):
         raise InputError(f"previous={previous!r} is none of its rows, which are {some(labels, 12)}.")
+    reading.notes.append(
+        f"previous={previous!r} is no family, job or row, so it gets the times from *. Check its spelling."
+    )
     return previous
 
 # %% ../../../nbs/files/readers/25_changeover_times.ipynb #8b9ccc10
@@ -373,7 +378,11 @@ def changeovers_of(grid: Grid, shop: Instance, reading: Reading) -> tuple[Change
     wanted = list(dict.fromkeys(of_jobs))
     before = []
     if reading.previous is not None:
-        before = [_ran_last(reading.previous, dict.fromkeys(earlier for earlier, _ in pairs), of_jobs, shop)]
+        before = [
+            _ran_last(
+                reading.previous, dict.fromkeys(earlier for earlier, _ in pairs), of_jobs, shop, reading
+            )
+        ]
         names = {label: before[0] for label in labels if plain(label) == plain(before[0])} | names
     number = {name: g for g, name in enumerate(dict.fromkeys(wanted + before))}
     wild = [label for label in labels if _is_any(label, names)]

@@ -97,14 +97,8 @@ PEER_CASES = [
 
 
 def listed_shops(folder: Path, suite: str) -> Iterator[tuple[fs.Instance, int]]:
-    """The shops of `changeovers` or `tardiness`, with their best known values. The benchmarks page has the layout."""
+    """The shops of `changeovers` or `tardiness`, with their best known values."""
     with (folder / f"{suite}.csv").open() as file:
         listed = list(csv.DictReader(file))
     for row in listed:
-        n, m, *numbers = map(int, (folder / suite / f"{row['instance']}.txt").read_text().split())
-        if suite == "changeovers":
-            times, data = numbers[: n * m], {"changeover": np.reshape(numbers[n * m :], (m, n, n))}
-        else:
-            times, data = numbers[n:], {"due": numbers[:n]}
-        shop = fs.Instance.from_jobs(np.reshape(times, (n, m)), name=row["instance"], **data)
-        yield shop, int(row["classic"])
+        yield fs.read(folder / suite / f"{row['instance']}.txt"), int(row["classic"])

@@ -20,6 +20,7 @@ from .readers.candidates import Candidate, candidates_among, read_block, shops_a
 from .readers.cells import UNIT_NAMES, Reading
 from .readers.changeover_times import changeovers_of, for_copies
 from .readers.dates import Dated
+from .readers.decoding import LAYOUTS
 from .readers.examples import examples_of
 from .readers.frames import block_of_frame, grid_of_frame
 from .readers.from_to import is_from_to
@@ -140,12 +141,19 @@ def _changeovers(changeover: Any, shop: Instance, reading: Reading) -> tuple[Any
     return found, f"{changeover.source}, {account}", unlisted if changeover.in_file else None
 
 # %% ../../nbs/files/01_reading.ipynb #03925c2c
-def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: Reading) -> str:
+def _stated(times: Times) -> str:
+    """In words, what a benchmark file holds besides its times."""
+    *others, last = [JOB_FACTS[name][0] if name in JOB_FACTS else "set-ups" for name in times.stated]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _origin(shop: Instance, times: Times, sheet: str, changeovers: str, reading: Reading) -> str:
     size = f"{counted(shop.n_jobs, 'job')} on {counted(shop.n_machines, 'machine')}"
     unit = f"times in {UNIT_NAMES[shop.unit]}" if shop.unit else "no unit stated"
     details = {
         "sheet": sheet,
         "machines": some(shop.machine_names, 12),
+        "also read": _stated(times) if times.stated else "",
         "named by": reading.headings.get("names"),
         "multiplied by": reading.headings.get("quantity"),
         "repeated by": reading.headings.get("repeat"),
@@ -157,7 +165,10 @@ def _origin(shop: Instance, layout: str, sheet: str, changeovers: str, reading: 
         "ran last": shop.previous,
         "left out": some(reading.left_out, 12),
     }
-    parts = [f"{size}, {layout}, {unit}", *(f"{what}: {text}" for what, text in details.items() if text)]
+    parts = [
+        f"{size}, {times.layout}, {unit}",
+        *(f"{what}: {text}" for what, text in details.items() if text),
+    ]
     return " ".join("; ".join(parts).split())
 
 
@@ -182,11 +193,17 @@ def _shop(
 ) -> Instance:
     times = read_times(reading)
     if unused := [f"{argument}=" for argument in reading.headings if argument not in times.by_argument]:
-        raise InputError(f"Its layout has no headings for {' or '.join(unused)} to name.")
+        own = f" Its {_stated(times)} are read without any option." if times.stated else ""
+        raise InputError(f"Its layout has no headings for {' or '.join(unused)} to name.{own}")
     times = repeated(times, reading) if "repeat" in times.by_argument else times
     facts: dict[str, Any] = {
-        argument: values for argument, values in times.by_argument.items() if argument in JOB_FACTS
+        argument: values
+        for argument, values in (times.stated | times.by_argument).items()
+        if argument in JOB_FACTS
     }
+    if "changeover" in times.stated and changeover is not None:
+        reading.notes.append("Left out the file's own set-ups, as changeover= takes their place.")
+        del times.stated["changeover"]
     made = partial(
         Instance.from_jobs,
         times.by_job,
@@ -196,15 +213,14 @@ def _shop(
         unit=reading.unit,
         **facts,
     )
-    shop, account = made(previous=reading.previous if changeover is None else None), ""
-    if changeover is not None:
-        found, account, unlisted = _changeovers(changeover, shop, reading)
+    if changeover is None:
+        shop, account = made(changeover=times.stated.get("changeover"), previous=reading.previous), ""
+    else:
+        found, account, unlisted = _changeovers(changeover, made(), reading)
         shop = made(changeover=found, previous=reading.previous)
         note_unlisted(shop, unlisted)
     note_calendar(shop, _calendar(shop, times, reading))
-    note_origin(
-        shop, _origin(shop, times.layout, sheet, account, reading), reading.start if reading.dated else None
-    )
+    note_origin(shop, _origin(shop, times, sheet, account, reading), reading.start if reading.dated else None)
     files = (path, changeover.path if isinstance(changeover, _Table) else None)
     note_sources(shop, (os.path.realpath(file) for file in files if file))
     return shop
@@ -243,11 +259,19 @@ def _the_one(
     names = [shop.name for shop in shops]
     if instance is not None:
         ordered = [*shops, *(other for other in everything if other.rank < shops[0].rank)]
-        return ordered[picked(instance, [each.name for each in ordered], len(shops), "instance")]
+        shop = ordered[picked(instance, [each.name for each in ordered], len(shops), "instance")]
+        if shop.left_over:
+            notes.append(f"Read one table only: {shop.left_over}.")
+        return shop
     if len(shops) > 1 and all(shop.name == shop.grid.name for shop in shops):
         notes.append(
             f"Read the sheet {names[0]!r}, and left out {some(map(repr, names[1:]), 40)}. "
             "To read another, pass its name as sheet=."
+        )
+    elif len(shops) > 1 and shops[0].left_over:
+        raise InputError(
+            f"It states sizes for one table, after which {shops[0].left_over}. Remove what is not a time, or choose "
+            f"one of {some(map(repr, names), 40)} with instance=. {LAYOUTS}"
         )
     elif len(shops) > 1:
         raise InputError(
@@ -281,6 +305,7 @@ def read(
 ) -> Instance:
     """Read a shop from CSV, TSV, plain text, a workbook or a benchmark file, whatever its extension.
 
+    A benchmark file's own set-ups, releases, due dates and weights are read with it.
     The shop's `origin` says how it was read. Every guess, and everything left out, is a `ReadWarning`.
 
     Parameters
@@ -318,6 +343,7 @@ def read(
     changeover
         The name of a sheet in the same workbook, or else another file, that holds a from-to table of families or
         jobs: a matrix, or a list with the headings From and To. Or such a DataFrame, or what `Instance` takes.
+        It takes the place of a benchmark file's own set-ups, with a warning.
     previous
         The family or job that ran last, or a row of that table that belongs to no job, such as "Start".
         The first job's changeover from it begins at time 0.

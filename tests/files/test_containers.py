@@ -296,7 +296,7 @@ def test_short_files_in_code_pages(encoding, header):
 
 def test_parts_after_a_benchmark_table_are_left_out(file):
     for content in (
-        "3 2\n1 5 2 9\n1 3 2 7\n1 8 2 2\nReldue\n-1 30 -1 2\n-1 18 -1 1\n-1 25 -1 4\n",
+        "3 2\n1 5 2 9\n1 3 2 7\n1 8 2 2\nLags\n0 30 0 2\n0 18 0 1\n0 25 0 4\n",
         "data.000:\n3 2\n5 9\n3 7\n8 2\n\nneh:\n21\n2 1 3\n\ndata.001:\n3 2\n4 6\n7 1\n2 8\n\nneh:\n17\n3 1 2\n",
     ):
         shop, notes = noting(fs.read, file(content), instance=0)

@@ -62,8 +62,8 @@ def test_real_lines_had_the_time_that_the_page_states(suite):
 
 def test_listed_shops_are_read_as_the_page_describes_them(tmp_path):
     files = {
-        "changeovers": "2 3  1 2 3  4 5 6  0 7 8 0  0 9 10 0  0 11 12 0",
-        "tardiness": "2 3  7 8  1 2 3  4 5 6",
+        "changeovers": "2\n3\n1 2 3\n4 5 6\n0 7\n8 0\n0 9\n10 0\n0 11\n12 0",
+        "tardiness": "2\n3\n7 8\n1 2 3\n4 5 6",
     }
     data = {
         "changeovers": {"changeover": {("J1", "J2"): [7, 9, 11], ("J2", "J1"): [8, 10, 12]}},

@@ -11,12 +11,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from .benchmarks import pairs_without_sizes, read_section, sections_of
+from flowshop_nb.files.readers.benchmarks import (
+    Section,
+    left_over_if_sized,
+    pairs_without_sizes,
+    read_section,
+    sections_of,
+)
 from .blocks import blocks_of
 from .cells import NUMBER, PLACEHOLDER, TEXT, Cell, Reading, text_of
 from .from_to import is_from_to
 from .grids import Block, Grid, Times, check_limit, letters
 from .labels import corner_role, is_attribute, is_total, numbered_copies, series
+from .leftovers import are_left_over
 from .long import operation_fields, read_long
 from .wide import read_wide, stated_size
 from ...shop.errors import InputError, some
@@ -56,10 +63,11 @@ class Candidate:
     read: Callable[[Reading], Times]
     where: str = ""
     titles: list[str] = field(default_factory=list)
+    left_over: str = ""  # in words: the rows that the file's stated sizes do not account for
 
 # %% ../../../nbs/files/readers/20_candidates.ipynb #602aade6
 def _from_blocks(grid: Grid) -> list[Candidate]:
-    blocks, found = blocks_of(grid, grid.rows), []
+    blocks, found, tables = blocks_of(grid, grid.rows), [], []
     ranks = [_rank(block) if len(blocks) > 1 or grid.name else 3 for block in blocks]
     if not blocks:
         return []
@@ -79,6 +87,34 @@ def _from_blocks(grid: Grid) -> list[Candidate]:
         block.titles = grid.comments[:20] + (captions if block is main else []) + block.titles
         where = f"{letters(block.columns[0])}{block.rows[0].number - bool(block.header)}"
         found.append(Candidate(title, grid, rank - lesser / 2, partial(read_block, block), where))
+        tables.append(block)
+    if found and (hint := left_over_if_sized(grid)):
+        found[0].read = partial(_read_with_hint, tables[0], hint)
+    if len(tables) > 1 and (hint or _states_sizes_once(grid, tables)):
+        found[0].left_over = are_left_over([row for block in tables[1:] for row in block.rows])
+    return found
+
+
+def _read_with_hint(block: Block, hint: str, reading: Reading) -> Times:
+    try:
+        return read_block(block, reading)
+    except InputError as error:
+        raise InputError(f"{error} {hint}") from None
+
+
+def _states_sizes_once(grid: Grid, tables: Sequence[Block]) -> bool:
+    """Whether words such as "jobs = 3" give one pair of sizes, and the other tables lie under the first."""
+    words = [*grid.comments, *(row.text() for row in grid.rows if TEXT in row.kinds and len(row.kinds) < 20)]
+    mentions = sum(bool(re.search(r"(?i)\bjobs\b|\bn *=", text)) for text in words)
+    is_stacked = all(block.rows[0].number > tables[0].rows[-1].number for block in tables[1:])
+    return mentions == 1 and is_stacked and bool(stated_size(tables[0].titles))
+
+
+def _from_sections(sections: Sequence[Section], grid: Grid) -> list[Candidate]:
+    found = [Candidate(section.name, grid, 3, partial(read_section, section, grid)) for section in sections]
+    for candidate, following in zip(found, sections[1:], strict=False):
+        if following.is_misfit():
+            candidate.left_over = are_left_over([following.sizes, *following.rows])
     return found
 
 
@@ -98,8 +134,7 @@ def _refuse(figure: str, reading: Reading) -> Times:
 def candidates_of(grid: Grid, stem: str) -> list[Candidate]:
     """Every table of a grid, named after its sheet or file; or by its title or place, if there are several."""
     sections = sections_of(grid)
-    found = [Candidate(section.name, grid, 3, partial(read_section, section, grid)) for section in sections]
-    found = found or _from_blocks(grid)
+    found = _from_sections(sections, grid) or _from_blocks(grid)
     if grid.name and not any(each.rank for each in found) and (figure := next(_figures(grid), "")):
         found = [Candidate("", grid, 0.5, partial(_refuse, figure))]
     best = max((candidate.rank for candidate in found), default=0)

@@ -33,7 +33,8 @@ def content_of(path: Path) -> bytes:
 SAVE_AS = "Save the table as .xlsx or CSV."
 LAYOUTS = (
     "The known layouts are a table with a row per job, machine or operation, "
-    "and the benchmark files of Taillard, the OR-Library, and Vallada, Ruiz and Framinan."
+    "and the benchmark files of Taillard, the OR-Library, Vallada, Ruiz and Framinan, "
+    "and those with set-ups or due dates that the guide to file formats lists."
 )
 _SIGNATURES = {
     b"%PDF-": f"It is a PDF. {SAVE_AS}",

@@ -127,3 +127,6 @@ class Times:
     machine_names: list[str] | None
     layout: str  # in words, such as "jobs in rows"
     by_argument: dict[str, Array] = field(default_factory=dict)  # a value per job, as in {"due": [40, 47]}
+    stated: dict[str, Array] = field(
+        default_factory=dict
+    )  # the same and the changeovers, where no argument asks

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from .cells import DATE, NUMBER, TEXT, Cell, kind, trimmed
 from .grids import Grid, Row, check_limit, filled_rows
 from .labels import role
+from .layouts import KEYWORDS
 from ...shop.errors import InputError, some
 
 # %% ../../../nbs/files/readers/05_splitting.ipynb #27359847
@@ -73,7 +74,16 @@ def _separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line.strip(" \t,;|")]
     sample = [line[:2000] for line in filled[:100] + filled[100 :: len(filled) // 100 + 1]]
     scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
-    return max(scores, key=scores.__getitem__) if any(scores.values()) else _commonest(sample)
+    best = max(scores, key=scores.__getitem__) if any(scores.values()) else _commonest(sample)
+    return " " if best.isspace() and _mixes_blanks(filled, sample) else best
+
+
+def _mixes_blanks(lines: Sequence[str], sample: Sequence[str]) -> bool:
+    """Whether it is a benchmark file whose parts may differ in their use of tabs and spaces."""
+    if any(line.strip().lower() in KEYWORDS for line in lines if len(line) < 100):
+        return True
+    is_sized = len(lines) > 2 and all(line.strip().isdecimal() for line in lines[:2])
+    return is_sized and any(_is_leftover(cell, "\t") for line in sample for cell in line.split("\t"))
 
 
 def _commonest(sample: Sequence[str]) -> str:

@@ -11,13 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from flowshop_nb.files.readers.benchmarks import (
-    Section,
-    left_over_if_sized,
-    pairs_without_sizes,
-    read_section,
-    sections_of,
-)
+from .benchmarks import pairs_without_sizes, read_section
 from .blocks import blocks_of
 from .cells import NUMBER, PLACEHOLDER, TEXT, Cell, Reading, text_of
 from .from_to import is_from_to
@@ -25,6 +19,7 @@ from .grids import Block, Grid, Times, check_limit, letters
 from .labels import corner_role, is_attribute, is_total, numbered_copies, series
 from .leftovers import are_left_over
 from .long import operation_fields, read_long
+from .sections import Section, left_over_if_sized, sections_of
 from .wide import read_wide, stated_size
 from ...shop.errors import InputError, some
 

@@ -12,10 +12,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from .benchmarks import sections_of
 from .candidates import candidates_of
 from .cells import NUMBER, Reading, text_of
 from .grids import LIMITS, Grid, check_limit
+from .sections import sections_of
 from .splitting import grid_of_text
 from ...shop.errors import InputError
 

@@ -81,13 +81,13 @@ def _compare(options: Namespace, shop: fs.Instance, fixed: Fixed) -> dict[str, f
     return {rule: results[rule] for rule in rules}
 
 # %% ../../nbs/cli/01_commands.ipynb #4288ec2d
-def _note_unused(options: Namespace) -> None:
-    if options.due is not None and options.objective is None and options.command != "evaluate":
+def _note_unused(options: Namespace, shop: fs.Instance) -> None:
+    if shop.due is not None and options.objective is None and options.command != "evaluate":
         tell(
             "flowshop: note: The search is for the shortest makespan, even if that makes jobs late. "
             "To aim at the due dates, add --objective tardiness, late-jobs or max-tardiness."
         )
-    elif options.weight is not None and (name := _objective(options)) in ("makespan", "max-tardiness"):
+    elif shop.weight is not None and (name := _objective(options)) in ("makespan", "max-tardiness"):
         tell(f"flowshop: note: Weights play no part in the {name}. To use them, choose another --objective.")
 
 
@@ -165,7 +165,7 @@ def _schedule(options: Namespace) -> None:
             span(as_listed, clock)  # refuses a bad date or bad hours, or a shop without a unit
         as_listed.value(_objective(options))  # refuses lateness without due dates
         fixed = fixed_of(options, shop, keep, clock)
-        _note_unused(options)
+        _note_unused(options, shop)
         command = {"solve": _solve, "evaluate": _evaluate, "compare": _compare}[options.command]
         results = command(options, shop, fixed)
     shop.warn_of_free_changeovers(*(result.order for result in results.values()))

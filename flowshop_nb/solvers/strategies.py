@@ -7,11 +7,12 @@ __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', '
            'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'LIKELY_PROOF_JOBS',
            'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS',
            'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
-           'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
-           'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
-           'no_idle', 'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
-           'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders',
-           'Strategy', 'strategy_for', 'search_steps']
+           'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE',
+           'MOST_WALK_JOBS', 'FEW_JOBS', 'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES',
+           'search_tours', 'no_wait', 'first_order', 'no_idle', 'stronger_no_idle_bounds', 'prefix_tree',
+           'with_storage', 'slowed_no_wait', 'without_storage', 'value_is_proven', 'temperature', 'good_orders',
+           'helped_by', 'with_fewer_demands', 'any_line', 'no_wait_flow_time', 'all_orders', 'Strategy', 'strategy_for',
+           'search_steps']
 
 # %% ../../nbs/solvers/02_strategies.ipynb #27427ae8
 from collections.abc import Callable, Collection
@@ -307,6 +308,19 @@ def any_line(search: Search, problem: Problem) -> Steps:
     )
     yield from while_it_pays(search, tie_break, TIE_BREAK_PATIENCE)
 
+# %% ../../nbs/solvers/02_strategies.ipynb #16551c6f
+MOST_WALK_JOBS = 1000  # a table of walks takes time in the cube of the number of jobs
+
+
+def no_wait_flow_time(search: Search, problem: Problem) -> Steps:
+    from flowshop_nb.solvers.no_wait.place_costs import place_costs
+    from flowshop_nb.solvers.no_wait.priced_walks import Pricing
+    from flowshop_nb.solvers.no_wait.widening_beam import widening_beam
+
+    pricing = Pricing(search, (yield from place_costs(search, problem)))
+    yield from in_turns((pricing.settle(), 4), (widening_beam(search, pricing), 1))
+    yield from any_line(search, problem)
+
 # %% ../../nbs/solvers/02_strategies.ipynb #e793aa5b
 FEW_JOBS, MOST_MACHINES_FOR_ALL_ORDERS = 7, 50
 
@@ -334,6 +348,14 @@ def _is_a_tour(problem: Problem) -> bool:
         return problem.is_rigid and problem.n_free > FEW_JOBS
     # Blocking on the first link gives the same makespan as no-wait.
     return bool(links) and links[0] != "classic" and set(links[1:]) <= {"no-wait"}
+
+
+def _is_a_tour_by_place(problem: Problem) -> bool:
+    from flowshop_nb.solvers.no_wait.place_costs import MOST_LENGTH, costs_go_by_place, longest_length
+
+    if problem.n_free <= FEW_JOBS or len(problem.due) > MOST_WALK_JOBS:
+        return False
+    return costs_go_by_place(problem) and longest_length(problem) <= MOST_LENGTH
 
 
 def _never_idles(problem: Problem) -> bool:
@@ -371,6 +393,7 @@ STRATEGIES = (
     Strategy(no_idle, _never_idles),
     Strategy(with_storage, _has_storage),
     Strategy(without_storage),
+    Strategy(no_wait_flow_time, _is_a_tour_by_place, honours=[CHANGEOVERS, RELEASES], any_objective=True),
     GENERAL,
 )
 

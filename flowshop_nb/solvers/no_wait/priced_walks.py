@@ -61,7 +61,9 @@ def fill_places(table: WalkTable, costs: PlaceCosts, delays_into: Array, first: 
     for place in range(stop - 1, first - 1, -1):
         fill_place(table, place, costs.factors[place + 1], delays_into, costs.counts)
 
-# %% ../../../nbs/solvers/no_wait/07_priced_walks.ipynb #6ea6a8a0
+# %% ../../../nbs/solvers/no_wait/07_priced_walks.ipynb #1b5b8a63
+#| code-summary: "walk_table and cheapest_walk"
+#| code-fold: true
 STEP = 8_000_000  # pairs of kinds looked at between pauses
 
 

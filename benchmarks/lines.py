@@ -96,6 +96,8 @@ PEER_CASES = [
     Case("ta031", "waits", "flow-time", "releases weights"),
 ]
 
+PEER_FLOW_TIME_CASES = [Case(name, "no-wait", "flow-time") for name in ("ta011", "ta041", "ta071")]
+
 
 def listed_shops(folder: Path, suite: str) -> Iterator[tuple[fs.Instance, int]]:
     """The shops of `changeovers` or `tardiness`, with their best known values. The benchmarks page has the layout."""

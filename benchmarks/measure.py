@@ -38,6 +38,7 @@ def warm_up_lines() -> None:
         cases += [Case(f"{size} #0", rule, objective, ALL_DATA) for objective in fs.OBJECTIVES]
     for case in cases:
         fs.solve(generated_shop(case), case.rule, time_limit=None, work_limit=60, objective=case.objective)
+    fs.solve(fs.taillard(91), "no-wait", time_limit=None, work_limit=60, objective="flow-time")
 
 
 def standard_limit(shop: fs.Instance) -> float:
@@ -192,7 +193,9 @@ shop = fs.Instance(np.random.default_rng(0).integers(1, 100, (20, 5000)))
 started = time.perf_counter()
 best = fs.solve(shop, {rule!r}, time_limit={limit}, workers={workers})
 print(round(time.perf_counter() - started, 2), best.makespan, best.lower_bound)
+"""
 # The peak that getrusage reports would include the parent's.
+PRINT_PEAK = """
 print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1024)
 """
 
@@ -201,9 +204,24 @@ def large() -> Iterator[Row]:
     """5,000 jobs on 20 machines, each run in a new process: loading the kernels counts against the limit."""
     for rule in fs.RULES:
         for limit in (2, 10):
-            values = in_new_process(LARGE_RUN.format(rule=rule, limit=limit, workers=WORKERS))[1].split()
+            code = LARGE_RUN.format(rule=rule, limit=limit, workers=WORKERS)
+            values = in_new_process(code + PRINT_PEAK)[1].split()
             names = ("seconds", "makespan", "lower_bound", "peak_megabytes")
             yield {"rule": rule, "limit": limit} | dict(zip(names, values, strict=True))
+
+
+def no_wait_flow_time() -> Iterator[Row]:
+    """Up to 50 jobs, and some larger shops. One is solved again in a new process, for its peak of memory."""
+    references = dict(enumerate(REFERENCE["no-wait flow-time"], 1))
+    for number in (*references, 61, 62, 71, 72, 81, 82, 91):
+        shop, reference, peak = fs.taillard(number), references.get(number, ""), ""
+        row = run_line(shop, Case(shop.name, "no-wait", "flow-time"), 10)
+        if reference and not row["lower_bound"] <= reference <= row["value"]:
+            sys.exit(f"Expected an optimum of {reference}, but got {row}")
+        if number == 81:
+            code = f"fs.solve(fs.taillard(81), 'no-wait', 10, workers={WORKERS}, objective='flow-time')"
+            peak = in_new_process(code + PRINT_PEAK)[1].strip()
+        yield {"reference": reference} | row | {"peak_megabytes": peak}
 
 
 def main() -> None:
@@ -215,7 +233,7 @@ def main() -> None:
     plain = (taillard_proofs, other_proofs, taillard_heuristics, structured, scoring, start_up, large)
     on_vrf = {f"vrf_{rule.replace('-', '_')}": partial(vrf, arguments.vrf, rule) for rule in EXACT_RULES}
     on_data = {suite.__name__: partial(suite, arguments.data) for suite in (changeovers, tardiness)}
-    on_lines = {suite.__name__: suite for suite in (line_proofs, flow_time)} | on_data
+    on_lines = {suite.__name__: suite for suite in (line_proofs, flow_time, no_wait_flow_time)} | on_data
     suites = {suite.__name__: suite for suite in plain} | on_vrf | on_lines
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"unknown suite {', '.join(unknown)}; choose from {', '.join(suites)}")

@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 
 import flowshop_nb as fs
-from lines import ALL_DATA, PEER_CASES, Case, generated_shop, named_rule
+from lines import ALL_DATA, PEER_CASES, PEER_FLOW_TIME_CASES, Case, generated_shop, named_rule
 from measure import WORKERS, run_line, standard_limit, warm_up, warm_up_lines
 from records import HERE, RESULTS, Row, numbered, save, save_machine
 
@@ -105,14 +105,22 @@ def pyjobshop_on_line(shop: fs.Instance, case: Case, limit: float, start: list[i
     return {name: answer.get(name, "") for name in ("seconds", "value", "lower_bound", "order", "reported")}
 
 
-def peers_lines() -> Iterator[Row]:
+def beside_pyjobshop(shop: fs.Instance, case: Case, limit: float) -> Iterator[Row]:
     """PyJobShop runs twice, since a first order helps it on some lines and holds it back on others."""
+    yield (ours := {"solver": OURS} | run_line(shop, case, limit) | {"reported": ""})
+    for solver, start in {"PyJobShop": None, "PyJobShop, started": first_order(shop, case)}.items():
+        yield ours | {"solver": solver} | pyjobshop_on_line(shop, case, limit, start)
+
+
+def peers_lines() -> Iterator[Row]:
     for case in PEER_CASES:
         shop = generated_shop(case)
-        limit = standard_limit(shop)
-        yield (ours := {"solver": OURS} | run_line(shop, case, limit) | {"reported": ""})
-        for solver, start in {"PyJobShop": None, "PyJobShop, started": first_order(shop, case)}.items():
-            yield ours | {"solver": solver} | pyjobshop_on_line(shop, case, limit, start)
+        yield from beside_pyjobshop(shop, case, standard_limit(shop))
+
+
+def peers_no_wait_flow_time(limit: float = 10) -> Iterator[Row]:
+    for case in PEER_FLOW_TIME_CASES:
+        yield from beside_pyjobshop(generated_shop(case), case, limit)
 
 
 def check_line_models() -> None:
@@ -161,7 +169,8 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", help="default: all")
     parser.add_argument("--check", action="store_true", help="only test the peers' models on small shops")
     arguments = parser.parse_args()
-    suites = {suite.__name__: suite for suite in (peers_proof, peers_equal_time, peers_lines)}
+    on_lines = {suite.__name__: suite for suite in (peers_lines, peers_no_wait_flow_time)}
+    suites = {suite.__name__: suite for suite in (peers_proof, peers_equal_time)} | on_lines
     if unknown := set(arguments.suites) - set(suites):
         parser.error(f"unknown suite {', '.join(unknown)}; choose from {', '.join(suites)}")
     if not PEER_PYTHON.exists():
@@ -172,9 +181,9 @@ def main() -> None:
         check_models()
         return check_line_models()
     chosen = arguments.suites or list(suites)
-    if set(chosen) - {"peers_lines"}:
+    if set(chosen) - set(on_lines):
         warm_up()
-    if "peers_lines" in chosen:
+    if set(chosen) & set(on_lines):
         warm_up_lines()
     save_versions()
     save_machine()

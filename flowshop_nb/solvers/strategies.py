@@ -315,11 +315,14 @@ STEPS_BEFORE_ANNEALING = 50
 
 
 def no_wait_flow_time(search: Search, problem: Problem) -> Steps:
+    from flowshop_nb.solvers.general.bounds import general_bound
     from flowshop_nb.solvers.no_wait.annealing import anneal
     from flowshop_nb.solvers.no_wait.place_costs import place_costs
     from flowshop_nb.solvers.no_wait.priced_walks import Pricing
     from flowshop_nb.solvers.no_wait.widening_beam import widening_beam
 
+    if search.p.size > MOST_PLAIN_OPERATIONS:
+        search.raise_bound(general_bound(problem, compiled=True))
     costs = yield from place_costs(search, problem)
     pricing = Pricing(search, costs)
     walks = in_turns((pricing.settle(), 4), (widening_beam(search, pricing), 1))

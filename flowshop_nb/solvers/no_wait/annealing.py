@@ -121,7 +121,7 @@ def near_successors(D: Array, rng: np.random.Generator) -> Generator[None, None,
 # %% ../../../nbs/solvers/no_wait/09_annealing.ipynb #3b5d6070
 STEP = 200_000  # moves tried between pauses
 FIRST_RUN = 2000  # moves tried for each job
-HOT, COLD = 0.1, 0.003  # the mean allowance, as a share of what the mean job adds to the length
+HOT, COLD = 0.12, 0.004  # the mean allowance, as a share of what the mean job adds to the length
 
 
 def cool(search: Search, costs: PlaceCosts, D: Array, near: Array, moves: int) -> Steps:

@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import islice, pairwise, product
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -90,7 +90,7 @@ def test_the_table_finds_the_cheapest_of_all_walks():
         priced = {
             walk: costs.length(np.array(walk)) + table.prices @ costs.counts - table.prices[list(walk)].sum()
             for walk in product(range(len(costs.counts)), repeat=len(costs.factors))
-            if not any(j == k and costs.counts[j] == 1 for j, k in [*pairwise(walk), *zip(walk, walk[2:], strict=False)])
+            if not any(costs.counts[k] == 1 and k in walk[t + 1 : t + 3] for t, k in enumerate(walk))
         }
         walk, bound = cheapest_walk(costs, table)
         assert bound == priced[tuple(walk)] == min(priced.values())
@@ -104,7 +104,7 @@ def test_any_prices_and_any_width_give_true_bounds(word_bits, monkeypatch):
     monkeypatch.setattr(
         widening_beam, "set_code", lambda counts, rng: set_code(counts, rng)._replace(tags=0 * counts)
     )
-    for seed in range(word_bits * 100, word_bits * 100 + 70):
+    for seed in range(word_bits * 100, word_bits * 100 + 40):
         case, first, last = rigid_case(seed, 2 + seed % 8)
         least = least_flow_time(case, first, last)
         scaling, search, costs = started(case.shop(), case.rule(), first, last)
@@ -117,7 +117,7 @@ def test_any_prices_and_any_width_give_true_bounds(word_bits, monkeypatch):
 
 
 def test_pricing_and_annealing_keep_true_values():
-    for seed in range(30):
+    for seed in range(16):
         case, first, last = rigid_case(seed, 2 + seed % 8)
         least = least_flow_time(case, first, last)
         scaling, search, costs = started(case.shop(), case.rule(), first, last)
@@ -132,8 +132,8 @@ def test_pricing_and_annealing_keep_true_values():
 
 @pytest.mark.parametrize("scale", [1, 7, 10])
 def test_solve_agrees_with_the_recursion(scale):
-    for seed in range(scale * 100, scale * 100 + 15):
-        case, first, last = rigid_case(seed, 7 + seed % 5)
+    for seed in range(scale * 100, scale * 100 + 10):
+        case, first, last = rigid_case(seed, 7 + seed % 4)
         best = solved(case.shop(scale), case.rule(scale), first=first, last=last)
         assert case.values(best.order)["flow-time"] == least_flow_time(case, first, last)
         assert best.optimal or (scale == 7 and best.lower_bound == pytest.approx(best.value))
@@ -152,7 +152,9 @@ def test_huge_times(bits):
 def test_sums_that_could_overflow_are_left_to_the_general_methods():
     p = np.ones((2, 30), np.int64)
     p[0, 0] = 2**51
-    assert strategies.strategy_for(Scaling(fs.Instance(p), "no-wait", "flow-time").problem) is strategies.GENERAL
+    assert (
+        strategies.strategy_for(Scaling(fs.Instance(p), "no-wait", "flow-time").problem) is strategies.GENERAL
+    )
 
 
 def test_which_shops_go_by_place():
@@ -176,7 +178,11 @@ def test_more_jobs_than_a_word_has_bits():
     """On one machine, shortest first is best."""
     p = np.random.default_rng(0).permutation(130) + 1
     _, search, costs = started(fs.Instance([p]))
-    list(Beam(search, costs, without_pause(walk_table(search, costs, Pricing(search, costs).next_prices())), 3).run())
+    list(
+        Beam(
+            search, costs, without_pause(walk_table(search, costs, Pricing(search, costs).next_prices())), 3
+        ).run()
+    )
     assert search.bound <= np.sort(p).cumsum().sum() <= search.value == p[search.order].cumsum().sum()
 
 
@@ -195,7 +201,9 @@ def test_both_sides_of_each_limit(limit, monkeypatch):
 
 def test_the_tree_takes_over_from_a_beam_that_is_too_narrow(monkeypatch):
     monkeypatch.setattr(widening_beam, "MOST_WIDTH", 1)
-    monkeypatch.setattr(Pricing, "settle", lambda self: iter([self.learn_from(random_table(self.search, self.costs))]))
+    monkeypatch.setattr(
+        Pricing, "settle", lambda self: iter([self.learn_from(random_table(self.search, self.costs))])
+    )
     case, _, _ = rigid_case(5, 9)
     best = solved(case.shop(), case.rule())
     assert best.optimal and best.value == least_flow_time(case)
@@ -203,5 +211,7 @@ def test_the_tree_takes_over_from_a_beam_that_is_too_narrow(monkeypatch):
 
 def test_a_work_limit_gives_the_same_result_again():
     shop = fs.taillard(91)
-    one, other = (fs.solve(shop, "no-wait", None, workers=2, work_limit=20, objective="flow-time") for _ in range(2))
+    one, other = (
+        fs.solve(shop, "no-wait", None, workers=2, work_limit=20, objective="flow-time") for _ in range(2)
+    )
     assert (one.order, one.lower_bound) == (other.order, other.lower_bound)

@@ -19,6 +19,7 @@ from flowshop_nb.solvers.engine.problems import traits
 from flowshop_nb.solvers.engine.scaling import Scaling
 from flowshop_nb.solvers.engine.search import finish, kinds_of
 from flowshop_nb.solvers.first_answers import first_answer
+from flowshop_nb.solvers.no_wait.place_costs import costs_go_by_place
 
 P = np.random.default_rng(0).integers(1, 30, (3, 6))
 P[:, 1] = P[:, 0]  # each example of an argument tells these two jobs apart
@@ -100,16 +101,20 @@ def test_a_study_and_the_solvers_see_a_difference(name, tmp_path):
 
 @pytest.mark.parametrize(("shop", "rule", "demand"), [each for each in EXAMPLES.values() if each[2]])
 def test_a_strategy_keeps_its_word_or_is_not_asked(shop, rule, demand):
-    scaling = Scaling(shop, rule, "makespan")
-    optimum = min(fs.makespan(shop, rule, order) for order in permutations(range(6)))
-    assert demand in strategies.strategy_for(scaling.problem).honours
+    assert demand in strategies.strategy_for(Scaling(shop, rule, "makespan").problem).honours
     for strategy in strategies.STRATEGIES:
-        if demand not in strategy.honours:
+        by_place = strategy.steps is strategies.no_wait_flow_time
+        objective = "flow-time" if by_place else "makespan"
+        scaling = Scaling(shop, rule, objective)
+        if demand not in strategy.honours or (by_place and not costs_go_by_place(scaling.problem)):
             assert not strategy.can_solve(scaling.problem)
             continue
+        optimum = min(fs.schedule(shop, rule, order).value(objective) for order in permutations(range(6)))
         search = first_answer(scaling.problem, list(range(6)))
         finish(search, strategy.steps(search, scaling.problem))
-        assert scaling.bound(search.bound) == optimum == fs.makespan(shop, rule, search.order)
+        assert (
+            scaling.bound(search.bound) == optimum == fs.schedule(shop, rule, search.order).value(objective)
+        )
 
 
 def test_a_new_demand_is_refused_until_a_strategy_honours_it(monkeypatch):

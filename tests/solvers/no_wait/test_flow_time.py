@@ -124,10 +124,15 @@ def test_pricing_and_annealing_keep_true_values():
         search.workers = 1 + seed % 2
         for _ in islice(anneal(search, costs), 90):
             assert search.value == scaling.problem.cost(search.order)
-        assert scaling.value(search.value) <= 1.05 * least
         pricing = Pricing(search, costs)
         finish(search, pricing.settle())
         assert scaling.bound(costs.cost_of(pricing.bound)) <= least
+
+
+def test_annealing_alone_comes_close_to_the_optimum():
+    _, search, costs = started(fs.taillard(31))
+    finish(search, anneal(search, costs), 100)
+    assert search.value <= 1.02 * 75668
 
 
 @pytest.mark.parametrize("scale", [1, 7, 10])

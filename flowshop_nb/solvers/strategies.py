@@ -8,9 +8,9 @@ __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', '
            'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS',
            'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
            'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE',
-           'MOST_WALK_JOBS', 'BEAM_SUFFICES_JOBS', 'STEPS_BEFORE_ANNEALING', 'FEW_JOBS', 'MOST_MACHINES_FOR_ALL_ORDERS',
-           'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order', 'no_idle',
-           'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
+           'MOST_WALK_JOBS', 'BEAM_SUFFICES_JOBS', 'STEPS_BEFORE_ANNEALING', 'HEAD_START', 'FEW_JOBS',
+           'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
+           'no_idle', 'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
            'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line',
            'no_wait_flow_time', 'all_orders', 'Strategy', 'strategy_for', 'search_steps']
 
@@ -312,6 +312,7 @@ def any_line(search: Search, problem: Problem) -> Steps:
 MOST_WALK_JOBS = 1000  # a table of walks takes time in the cube of the number of jobs
 BEAM_SUFFICES_JOBS = 120  # up to here the beam usually finds the best orders
 STEPS_BEFORE_ANNEALING = 50
+HEAD_START = 0.1  # steps of annealing for each job
 
 
 def no_wait_flow_time(search: Search, problem: Problem) -> Steps:
@@ -327,10 +328,13 @@ def no_wait_flow_time(search: Search, problem: Problem) -> Steps:
     pricing = Pricing(search, costs)
     walks = in_turns((pricing.settle(), 4), (widening_beam(search, pricing), 1))
     proof = chain(walks, prefix_tree(search, problem))  # the tree, in case the widest beam is too narrow
-    beam_suffices = problem.n_free <= BEAM_SUFFICES_JOBS
-    if beam_suffices:
+    annealing = anneal(search, costs)
+    if problem.n_free <= BEAM_SUFFICES_JOBS:
         yield from full_steps(search, proof, STEPS_BEFORE_ANNEALING)
-    yield from in_turns((anneal(search, costs), 1), (proof, 3 if beam_suffices else 1))
+        yield from in_turns((annealing, 1), (proof, 3))
+    else:  # a good order comes first, as the prices will take long
+        yield from full_steps(search, annealing, int(HEAD_START * problem.n_free))
+        yield from in_turns((annealing, 1), (proof, 1))
 
 # %% ../../nbs/solvers/02_strategies.ipynb #e793aa5b
 FEW_JOBS, MOST_MACHINES_FOR_ALL_ORDERS = 7, 50

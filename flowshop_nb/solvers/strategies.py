@@ -249,6 +249,7 @@ def good_orders(search: Search, problem: Problem) -> Steps:
 # %% ../../nbs/solvers/02_strategies.ipynb #c66a0984
 def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
     """Search for the makespan of `simpler`, and pass on its orders and its bound."""
+    assert simpler.objective == "makespan"  # any other bound would be false here
     start = first_answer(simpler, search.order.tolist())
     helper = copy(search)  # shares the threads and the random numbers
     helper.best, helper.bound, helper.traits = start.best, start.bound, start.traits
@@ -267,7 +268,7 @@ def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
 
 def with_fewer_demands(search: Search, problem: Problem) -> Steps:
     simpler = replace(problem, line=relaxed(problem.line, keeping=NO_WAIT.honours))
-    if strategy_for(simpler) is not GENERAL:
+    if problem.objective == "makespan" and strategy_for(simpler) is not GENERAL:
         yield from helped_by(search, problem, simpler)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #18332fbd

@@ -220,3 +220,13 @@ def test_a_work_limit_gives_the_same_result_again():
         fs.solve(shop, "no-wait", None, workers=2, work_limit=20, objective="flow-time") for _ in range(2)
     )
     assert (one.order, one.lower_bound) == (other.order, other.lower_bound)
+
+
+def test_the_bound_without_releases_is_not_passed_on_as_a_makespan():
+    shop = fs.Instance(fs.taillard(1).p[:, :14], release=np.arange(14) * 50)
+    problem = Scaling(shop, "no-wait", "flow-time").problem
+    exact, helped = (first_answer(problem, list(range(14))) for _ in range(2))
+    finish(exact, strategies.prefix_tree(exact, problem))
+    bound = helped.bound
+    finish(helped, strategies.with_fewer_demands(helped, problem), 100)
+    assert exact.proven and helped.bound == bound < exact.value

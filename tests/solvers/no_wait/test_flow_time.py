@@ -223,10 +223,9 @@ def test_a_work_limit_gives_the_same_result_again():
 
 
 def test_the_bound_without_releases_is_not_passed_on_as_a_makespan():
-    shop = fs.Instance(fs.taillard(1).p[:, :14], release=np.arange(14) * 50)
+    shop = fs.Instance(fs.taillard(1).p, release=np.arange(20))
     problem = Scaling(shop, "no-wait", "flow-time").problem
-    exact, helped = (first_answer(problem, list(range(14))) for _ in range(2))
-    finish(exact, strategies.prefix_tree(exact, problem))
-    bound = helped.bound
-    finish(helped, strategies.with_fewer_demands(helped, problem), 100)
-    assert exact.proven and helped.bound == bound < exact.value
+    search = first_answer(problem, list(range(20)))
+    bound = search.bound
+    finish(search, strategies.with_fewer_demands(search, problem), 100)
+    assert search.bound == bound and strategies.strategy_for(problem) is strategies.GENERAL

@@ -19,6 +19,8 @@ from structured import KINDS, structured_shop
 
 WORKERS = 2
 EXACT_RULES = ("no-wait", "no-idle")
+MOST_SMALL_VRF_JOBS = 60
+FURTHER_SEEDS = (1, 2)  # for a large shop that stays open under no-idle, where the gap varies with the seed
 
 
 def warm_up() -> None:
@@ -42,17 +44,21 @@ def standard_limit(shop: fs.Instance) -> float:
     return shop.p.size / 100
 
 
-def timed_solve(shop: fs.Instance, rule: str, limit: float, objective: str) -> tuple[fs.Solution, Row]:
+def timed_solve(
+    shop: fs.Instance, rule: str, limit: float, objective: str, seed: int = 0
+) -> tuple[fs.Solution, Row]:
     demands, started = named_rule(rule, shop.n_machines), time.perf_counter()
-    best = fs.solve(shop, demands, time_limit=limit, workers=WORKERS, progress=False, objective=objective)
+    best = fs.solve(
+        shop, demands, time_limit=limit, workers=WORKERS, seed=seed, progress=False, objective=objective
+    )
     seconds = round(time.perf_counter() - started, 4)
     best.schedule.check()
     row: Row = {"instance": shop.name, "jobs": shop.n_jobs, "machines": shop.n_machines, "rule": rule}
     return best, row | {"limit": limit, "seconds": seconds}
 
 
-def run(shop: fs.Instance, rule: str, limit: float, with_order: bool = False) -> Row:
-    best, row = timed_solve(shop, rule, limit, "makespan")
+def run(shop: fs.Instance, rule: str, limit: float, with_order: bool = False, seed: int = 0) -> Row:
+    best, row = timed_solve(shop, rule, limit, "makespan", seed)
     row |= {"makespan": best.makespan, "lower_bound": best.lower_bound}
     return row | {"order": numbered(best.order)} if with_order else row
 
@@ -104,7 +110,12 @@ def vrf(folder: Path, rule: str) -> Iterator[Row]:
         sys.exit(f"{folder} holds no files named VFR*.")
     for path in paths:
         shop = fs.Instance(fs.read(path).p, name=path.stem.removesuffix("_Gap"))
-        yield run(shop, rule, 30 if rule == "no-wait" else 60 if shop.n_jobs <= 60 else 10)
+        is_small = shop.n_jobs <= MOST_SMALL_VRF_JOBS
+        limit = 30 if rule == "no-wait" else 60 if is_small else 10
+        row = run(shop, rule, limit)
+        yield row | {"seed": 0}
+        if rule == "no-idle" and not is_small and row["lower_bound"] != row["makespan"]:
+            yield from (run(shop, rule, limit, seed=seed) | {"seed": seed} for seed in FURTHER_SEEDS)
 
 
 def line_proofs() -> Iterator[Row]:

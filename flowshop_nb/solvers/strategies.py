@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', 'MOST_TREE_JOBS', 'EASY_NO_IDLE_JOBS',
-           'STEPS_BEFORE_STRONGER_BOUNDS', 'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'LIKELY_PROOF_JOBS',
-           'EASY_CLASSIC_JOBS', 'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS',
-           'GREEDY_LEADS_JOBS', 'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS',
-           'MOST_BEAM_JOBS', 'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
+           'TREE_TURNS', 'LEADING_TREE_TURNS', 'ORDER_PATIENCE', 'STEPS_BEFORE_STRONGER_BOUNDS', 'BLEND_PATIENCE',
+           'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'LIKELY_PROOF_JOBS', 'EASY_CLASSIC_JOBS',
+           'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS', 'GREEDY_LEADS_JOBS',
+           'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS', 'MOST_BEAM_JOBS',
+           'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
            'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
            'no_idle', 'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
            'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders',
@@ -24,7 +25,14 @@ from ..shop.rules import links_and_machines
 from ..shop.times import Array
 from .engine.problems import Problem
 from .engine.search import Search, Steps, kinds_of
-from .engine.turns import full_steps, in_turns, once_grown, while_it_pays
+from flowshop_nb.solvers.engine.turns import (
+    by_progress,
+    full_steps,
+    in_turns,
+    once_grown,
+    while_it_pays,
+    while_it_raises_the_bound,
+)
 from .first_answers import MOST_PLAIN_OPERATIONS, first_answer
 from .heuristics.all_orders import try_every_order
 from ..theory.reductions import MOST_JOBS
@@ -83,7 +91,10 @@ def no_wait(search: Search, problem: Problem) -> Steps:
 # %% ../../nbs/solvers/02_strategies.ipynb #c48ef3fa
 MOST_TREE_JOBS = 5000  # a two-ended tree's arrays grow with the square of the number of jobs
 EASY_NO_IDLE_JOBS = 60  # up to here the tree usually finishes, and gets most of the time
+TREE_TURNS, LEADING_TREE_TURNS = 2, 10  # for each turn of the beam and of iterated greedy
+ORDER_PATIENCE = 100  # steps without a better order, after which the tree leads
 STEPS_BEFORE_STRONGER_BOUNDS = 200
+BLEND_PATIENCE = 100  # steps of its own
 MOST_OPERATIONS_FOR_ENDS = 4000
 PLACING_EFFORT = 2_000_000  # in one step of iterated greedy, while the order is half built
 
@@ -105,10 +116,12 @@ def no_idle(search: Search, problem: Problem) -> Steps:
     pricer = Pricer.of(search.p, "no-idle")
     greedy = iterated_greedy(search, pricer)
     scorers: list[BeamScorer] = [NoIdleScorer(search.p, rng) for rng in search.rng.spawn(search.workers)]
-    turns = [(once_grown(search, beam_search(search, pricer, scorers, narrow_runs=0)), 1), (greedy, 1)]
-    if n <= MOST_TREE_JOBS:
-        turns.insert(0, (no_idle_tree(search), 10 if n <= EASY_NO_IDLE_JOBS else 2))
-    steps = in_turns(*turns)
+    beam = once_grown(search, beam_search(search, pricer, scorers, narrow_runs=0))
+    tree = no_idle_tree(search) if n <= MOST_TREE_JOBS else iter(())
+    steps = in_turns((tree, LEADING_TREE_TURNS), (beam, 1), (greedy, 1))
+    if n > EASY_NO_IDLE_JOBS:
+        while_improving = in_turns((tree, TREE_TURNS), (beam, 1), (greedy, 1))
+        steps = by_progress(search, while_improving, steps, ORDER_PATIENCE)
     yield from first_order(search, greedy, pricer.effort)
     if not search.fixed:  # the stronger bounds know nothing of fixed jobs
         yield from full_steps(search, steps, STEPS_BEFORE_STRONGER_BOUNDS)
@@ -120,7 +133,7 @@ def stronger_no_idle_bounds(search: Search) -> Steps:
     from flowshop_nb.solvers.trees.blended_pairs import blend_pairs
     from flowshop_nb.solvers.trees.end_positions import branch_on_ends
 
-    yield from blend_pairs(search)
+    yield from while_it_raises_the_bound(search, blend_pairs(search), BLEND_PATIENCE)
     if search.p.size <= MOST_OPERATIONS_FOR_ENDS:
         yield from branch_on_ends(search)
 

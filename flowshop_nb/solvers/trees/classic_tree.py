@@ -154,11 +154,11 @@ def explore(
         if bound >= limit:
             level -= 1
             if level != FINISHED:
-                swap_columns(table, tree.old_column[level, 0], n - level - 1)
+                swap_columns(table, tree.old_column[level], n - level - 1)
         elif free > 1:
             write_child(edges, nodes[level], tree.end[level], table[:, column], nodes[level + 1])
             tree.job[level] = table[JOB, column]
-            tree.old_column[level, 0] = column  # the same in every row
+            tree.old_column[level] = column  # the same in every row
             swap_columns(table, column, free - 1)  # behind the free jobs
             level += 1
             tree.waiting[level] = UNLISTED

@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['FRONT', 'BACK', 'UNLISTED', 'FINISHED', 'NO_BOUND', 'MOST_SLACK', 'Explore', 'FIRST_STRIDES', 'FEWEST_STRIDES',
-           'LEAST_GROWTH', 'MOST_GROWTH', 'TwoEndedTree', 'new_tree', 'list_children', 'take_child', 'record_order',
+           'GROWTH', 'MOST_GROWTH', 'TwoEndedTree', 'new_tree', 'list_children', 'take_child', 'record_order',
            'next_stride', 'deepen', 'steal', 'exhaust']
 
 # %% ../../../nbs/solvers/trees/01_two_ended.ipynb #e28aa213
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -32,10 +33,10 @@ class TwoEndedTree(NamedTuple):
     """
 
     nodes: Array  # [level]: what the bound needs to know of the fixed jobs
-    job_table: Array  # [row, column]: each row has an entry per job, with the free jobs first
+    job_table: Array  # [row, column]: each row has an entry per job, and the first has the free jobs first
     job: Array  # [level]: the job that the path fixes next
     end: Array  # [level]: where it does so, FRONT or BACK
-    old_column: Array  # [level, row]: where that job stood in `job_table` while it was free
+    old_column: Array  # [level]: where that job stood in `job_table` while it was free
     waiting: Array  # [level]: how many children are left to try, or UNLISTED
     children: Array  # [level, :waiting]: those children
     child_bounds: Array  # [level, :waiting]: their bounds
@@ -47,7 +48,7 @@ class TwoEndedTree(NamedTuple):
 
 def new_tree(root: Array, job_table: Array) -> TwoEndedTree:
     """A tree that stands at its root, with its own copy of `job_table`."""
-    rows, n = job_table.shape
+    n = job_table.shape[1]
     nodes = np.zeros((n + 1, *root.shape), root.dtype)
     nodes[0] = root
     return TwoEndedTree(
@@ -55,7 +56,7 @@ def new_tree(root: Array, job_table: Array) -> TwoEndedTree:
         job_table=job_table.copy(),
         job=np.zeros(n, np.int64),
         end=np.zeros(n, np.int64),
-        old_column=np.zeros((n, rows), np.int64),
+        old_column=np.zeros(n, np.int64),
         waiting=np.full(n, UNLISTED, np.int64),
         children=np.zeros((n, n), np.int64),
         child_bounds=np.zeros((n, n), np.int64),
@@ -142,16 +143,16 @@ Explore = Callable[[TwoEndedTree, int, int, int], tuple[int, int, int]]
 
 # %% ../../../nbs/solvers/trees/01_two_ended.ipynb #28d7c002
 FIRST_STRIDES, FEWEST_STRIDES = 16, 4  # strides to the gap: at first, and once the stride has grown
-LEAST_GROWTH, MOST_GROWTH = 2, 5  # what we aim for, from the work of one tree to that of the next
+GROWTH = 3  # what we aim for, from the work of one tree to that of the next
+MOST_GROWTH = 10  # a tree that grows by more is given up
 
 
-def next_stride(stride: int, gap: int, size: int, last_size: int) -> int:
-    """Double the stride if the trees grow slowly, and halve it if they grow fast."""
-    if size < LEAST_GROWTH * last_size:
-        return max(stride, min(2 * stride, gap // FEWEST_STRIDES))
-    if size > MOST_GROWTH * last_size:
-        return (stride + 1) // 2
-    return stride
+def next_stride(stride: int, gap: int, growth: float) -> int:
+    """The stride that would make a tree GROWTH times as large, if this one made it `growth` times as large."""
+    longest = max(stride, min(2 * stride, gap // FEWEST_STRIDES))
+    if growth <= 1:
+        return longest
+    return min(longest, math.ceil(stride * math.log(GROWTH) / math.log(growth)))
 
 
 def deepen(search: Search, explore: Explore, root: Array, job_table: Array, step: int) -> Steps:
@@ -161,13 +162,15 @@ def deepen(search: Search, explore: Explore, root: Array, job_table: Array, step
     """
     trees = [new_tree(root, job_table) for _ in range(search.workers)]
     stride = max(1, (search.value - search.bound) // FIRST_STRIDES)
-    negligible_size = step // 4  # how smaller trees grow says nothing
-    last_size = step
+    negligible_size = max(1, step // 4)  # how smaller trees grow says nothing
+    last_size = negligible_size
+    allowance = MOST_GROWTH * last_size
     since_pause = 0
     while not search.proven:
         limit = search.bound + stride
         if limit + stride // 2 >= search.value:  # so near the incumbent that one tree should settle it
             limit = search.value
+        stride = limit - search.bound
         trees[0].job_table[:] = job_table
         trees[0].waiting[0] = UNLISTED
         size = 0
@@ -177,9 +180,15 @@ def deepen(search: Search, explore: Explore, root: Array, job_table: Array, step
             if since_pause >= search.work(step):
                 since_pause = 0
                 yield
-        search.raise_bound(limit)
-        stride = next_stride(stride, search.value - search.bound, size, last_size)
-        last_size = max(size, negligible_size)
+            if size > allowance and stride > 1:  # give up: an unfinished tree proves nothing
+                stride //= 2
+                allowance *= 2  # in case no shorter stride is cheaper
+                break
+        else:
+            search.raise_bound(limit)
+            stride = next_stride(stride, search.value - search.bound, size / last_size)
+            last_size = max(size, negligible_size)
+            allowance = max(allowance, MOST_GROWTH * size)
 
 # %% ../../../nbs/solvers/trees/01_two_ended.ipynb #63e6324e
 def steal(victim: TwoEndedTree, depth: int, thief: TwoEndedTree) -> None:

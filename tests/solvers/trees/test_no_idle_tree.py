@@ -1,14 +1,18 @@
 """The no-idle tree and its stronger bounds, each on its own."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import oracle
 from flowshop_nb.solvers.engine.search import Search, finish
 from flowshop_nb.solvers.trees import no_idle_tree
 from flowshop_nb.solvers.trees.blended_pairs import blend_pairs
 from flowshop_nb.solvers.trees.end_positions import branch_on_ends
+from flowshop_nb.solvers.trees.two_ended import BACK, FRONT, new_tree
 from searches import assert_solved, fresh_search, repetitive
 from strategies import tables
 
@@ -22,6 +26,29 @@ def test_no_idle_tree(workers, p):
         search = fresh_search(p, "no-idle", workers)
         finish(search, no_idle_tree.no_idle_tree(search))
     assert_solved(search, p, "no-idle", oracle.optimum(p, "no-idle"))
+
+
+@settings(max_examples=60)
+@given(p=tables(min_machines=2, max_jobs=5), data=st.data())
+def test_no_child_has_a_bound_above_its_best_order(p, data):
+    pairs = no_idle_tree.machine_pairs(np.array(p))
+    tree = new_tree(no_idle_tree.root_of(pairs), no_idle_tree.job_table_of(pairs))
+    makespans = {
+        order: oracle.makespan(p, "no-idle", list(order)) for order in permutations(range(len(p[0])))
+    }
+    path = data.draw(st.permutations(range(len(p[0]))))
+    places = {FRONT: 0, BACK: len(path) - 1}
+    for level, job in enumerate(path):
+        no_idle_tree.bound_children(pairs, tree, level)
+        for end, place in places.items():
+            for child in path[level:]:
+                best = min(value for order, value in makespans.items() if order[place] == child)
+                assert tree.bounds[end, child] <= best
+                assert tree.bounds[end, child] == best or len(makespans) > 1
+        end = tree.end[level] = data.draw(st.sampled_from([FRONT, BACK]))
+        no_idle_tree.fix_job(pairs, tree, level, job)
+        makespans = {order: value for order, value in makespans.items() if order[places[end]] == job}
+        places[end] += 1 if end == FRONT else -1
 
 
 @pytest.mark.parametrize("seed", range(12))

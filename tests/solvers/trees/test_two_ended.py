@@ -1,14 +1,17 @@
 """What the no-idle and the classic tree share."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
 import oracle
 from flowshop_nb.solvers.engine.compiling import in_python
+from flowshop_nb.solvers.engine.fixed_jobs import FixedJobs
 from flowshop_nb.solvers.engine.search import Search, finish
-from flowshop_nb.solvers.trees import classic_tree, no_idle_tree
-from flowshop_nb.solvers.trees.two_ended import BACK, FRONT, list_children, new_tree, steal
-from searches import assert_solved, fresh_search
+from flowshop_nb.solvers.trees import classic_tree, no_idle_tree, two_ended
+from flowshop_nb.solvers.trees.two_ended import BACK, FRONT, list_children, new_tree, next_stride, steal
+from searches import assert_solved, fresh_search, repetitive
 
 both_trees = pytest.mark.parametrize(
     ("rule", "module", "method"),
@@ -73,3 +76,39 @@ def test_uncompiled_kernels_take_the_same_steps(rule, module, method, longest, m
     compiled = trace()
     monkeypatch.setattr(module, "explore", in_python(module.explore))
     assert compiled and trace() == compiled
+
+
+@pytest.mark.parametrize(
+    ("growth", "gap", "stride"),
+    [(0.5, 4000, 200), (1.1, 600, 150), (3, 4000, 100), (8, 4000, 53), (1e99, 4000, 1)],
+)
+def test_the_next_stride_follows_the_growth(growth, gap, stride):
+    assert next_stride(100, gap, growth) == stride
+
+
+@both_trees
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_stride_that_is_given_up_proves_nothing(rule, module, method, workers, monkeypatch):
+    exhaust, unfinished = two_ended.exhaust, []
+
+    def recorded(*arguments):
+        unfinished.append(arguments)
+        yield from exhaust(*arguments)
+        unfinished.pop()
+
+    monkeypatch.setattr(two_ended, "exhaust", recorded)
+    monkeypatch.setattr(two_ended, "FIRST_STRIDES", 1)  # so that the limit starts above the optimum
+    monkeypatch.setattr(module, "STEP", 1)
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        longest = (2, 9, 99, 2**47)[seed % 4]
+        p = repetitive(seed, 6, 5) if seed % 3 == 0 else rng.integers(0, longest + 1, (5, 6)).tolist()
+        fixed = FixedJobs(*[((), ()), ((), ()), ((2,), ()), ((), (0, 4)), ((5,), (1,))][seed % 5])
+        orders = [fixed.around(free).tolist() for free in permutations(fixed.free_among(range(6)))]
+        makespans = [oracle.makespan(p, rule, order) for order in orders]
+        worst = np.argmax(makespans)
+        search = Search(np.array(p), orders[worst], makespans[worst], workers=workers, fixed=fixed)
+        for _ in method(search):
+            assert search.bound <= min(makespans)
+        assert_solved(search, p, rule, min(makespans))
+    assert len(unfinished) >= 40

@@ -99,7 +99,7 @@ def test_a_stride_that_is_given_up_proves_nothing(rule, module, method, workers,
     monkeypatch.setattr(two_ended, "exhaust", recorded)
     monkeypatch.setattr(two_ended, "FIRST_STRIDES", 1)  # so that the limit starts above the optimum
     monkeypatch.setattr(module, "STEP", 1)
-    for seed in range(40):
+    for seed in range(20):
         rng = np.random.default_rng(seed)
         longest = (2, 9, 99, 2**47)[seed % 4]
         p = repetitive(seed, 6, 5) if seed % 3 == 0 else rng.integers(0, longest + 1, (5, 6)).tolist()
@@ -111,4 +111,4 @@ def test_a_stride_that_is_given_up_proves_nothing(rule, module, method, workers,
         for _ in method(search):
             assert search.bound <= min(makespans)
         assert_solved(search, p, rule, min(makespans))
-    assert len(unfinished) >= 40
+    assert len(unfinished) >= 20

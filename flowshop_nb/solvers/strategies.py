@@ -8,11 +8,12 @@ __all__ = ['SLOW_ASSIGNMENT_JOBS', 'STEPS_BEFORE_CUTS', 'MOST_KINDS_FOR_CUTS', '
            'MOST_OPERATIONS_FOR_ENDS', 'PLACING_EFFORT', 'LIKELY_PROOF_JOBS', 'EASY_CLASSIC_JOBS',
            'EASY_CLASSIC_MACHINES', 'LONG_LINE_MACHINES', 'POSSIBLE_PROOF_JOBS', 'GREEDY_LEADS_JOBS',
            'SLOWED_NO_WAIT_STEPS', 'GREEDY_LEADS_TARDINESS_JOBS', 'BEAM_LEADS_JOBS', 'MOST_BEAM_JOBS',
-           'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'FEW_JOBS',
-           'MOST_MACHINES_FOR_ALL_ORDERS', 'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order',
-           'no_idle', 'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
-           'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line', 'all_orders',
-           'Strategy', 'strategy_for', 'search_steps']
+           'TREE_ALONE_JOBS', 'EASY_GENERAL_JOBS', 'EARLY_STEPS', 'TIE_BREAK_PATIENCE', 'MOST_WALK_JOBS',
+           'BEAM_SUFFICES_JOBS', 'STEPS_BEFORE_ANNEALING', 'HEAD_START', 'FEW_JOBS', 'MOST_MACHINES_FOR_ALL_ORDERS',
+           'NO_WAIT', 'GENERAL', 'STRATEGIES', 'search_tours', 'no_wait', 'first_order', 'no_idle',
+           'stronger_no_idle_bounds', 'prefix_tree', 'with_storage', 'slowed_no_wait', 'without_storage',
+           'value_is_proven', 'temperature', 'good_orders', 'helped_by', 'with_fewer_demands', 'any_line',
+           'no_wait_flow_time', 'all_orders', 'Strategy', 'strategy_for', 'search_steps']
 
 # %% ../../nbs/solvers/02_strategies.ipynb #27427ae8
 from collections.abc import Callable, Collection
@@ -261,6 +262,7 @@ def good_orders(search: Search, problem: Problem) -> Steps:
 # %% ../../nbs/solvers/02_strategies.ipynb #c66a0984
 def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
     """Search for the makespan of `simpler`, and pass on its orders and its bound."""
+    assert simpler.objective == "makespan"  # any other bound would be false here
     start = first_answer(simpler, search.order.tolist())
     helper = copy(search)  # shares the threads and the random numbers
     helper.best, helper.bound, helper.traits = start.best, start.bound, start.traits
@@ -279,7 +281,7 @@ def helped_by(search: Search, problem: Problem, simpler: Problem) -> Steps:
 
 def with_fewer_demands(search: Search, problem: Problem) -> Steps:
     simpler = replace(problem, line=relaxed(problem.line, keeping=NO_WAIT.honours))
-    if strategy_for(simpler) is not GENERAL:
+    if problem.objective == "makespan" and strategy_for(simpler) is not GENERAL:
         yield from helped_by(search, problem, simpler)
 
 # %% ../../nbs/solvers/02_strategies.ipynb #18332fbd
@@ -320,6 +322,34 @@ def any_line(search: Search, problem: Problem) -> Steps:
     )
     yield from while_it_pays(search, tie_break, TIE_BREAK_PATIENCE)
 
+# %% ../../nbs/solvers/02_strategies.ipynb #16551c6f
+MOST_WALK_JOBS = 1000  # a table of walks takes time in the cube of the number of jobs
+BEAM_SUFFICES_JOBS = 120  # up to here the beam usually finds the best orders
+STEPS_BEFORE_ANNEALING = 50
+HEAD_START = 0.1  # steps of annealing for each job
+
+
+def no_wait_flow_time(search: Search, problem: Problem) -> Steps:
+    from flowshop_nb.solvers.general.bounds import general_bound
+    from flowshop_nb.solvers.no_wait.annealing import anneal
+    from flowshop_nb.solvers.no_wait.place_costs import place_costs
+    from flowshop_nb.solvers.no_wait.priced_walks import Pricing
+    from flowshop_nb.solvers.no_wait.widening_beam import widening_beam
+
+    if search.p.size > MOST_PLAIN_OPERATIONS:
+        search.raise_bound(general_bound(problem, compiled=True))
+    costs = yield from place_costs(search, problem)
+    pricing = Pricing(search, costs)
+    walks = in_turns((pricing.settle(), 4), (widening_beam(search, pricing), 1))
+    proof = chain(walks, prefix_tree(search, problem))  # the tree, in case the widest beam is too narrow
+    annealing = anneal(search, costs)
+    if problem.n_free <= BEAM_SUFFICES_JOBS:
+        yield from full_steps(search, proof, STEPS_BEFORE_ANNEALING)
+        yield from in_turns((annealing, 1), (proof, 3))
+    else:  # a good order comes first, as the prices will take long
+        yield from full_steps(search, annealing, int(HEAD_START * problem.n_free))
+        yield from in_turns((annealing, 1), (proof, 1))
+
 # %% ../../nbs/solvers/02_strategies.ipynb #e793aa5b
 FEW_JOBS, MOST_MACHINES_FOR_ALL_ORDERS = 7, 50
 
@@ -347,6 +377,14 @@ def _is_a_tour(problem: Problem) -> bool:
         return problem.is_rigid and problem.n_free > FEW_JOBS
     # Blocking on the first link gives the same makespan as no-wait.
     return bool(links) and links[0] != "classic" and set(links[1:]) <= {"no-wait"}
+
+
+def _is_a_tour_by_place(problem: Problem) -> bool:
+    from flowshop_nb.solvers.no_wait.place_costs import MOST_LENGTH, costs_go_by_place, longest_length
+
+    if problem.n_free <= FEW_JOBS or len(problem.due) > MOST_WALK_JOBS:
+        return False
+    return costs_go_by_place(problem) and longest_length(problem) <= MOST_LENGTH
 
 
 def _never_idles(problem: Problem) -> bool:
@@ -384,6 +422,7 @@ STRATEGIES = (
     Strategy(no_idle, _never_idles),
     Strategy(with_storage, _has_storage),
     Strategy(without_storage),
+    Strategy(no_wait_flow_time, _is_a_tour_by_place, honours=[CHANGEOVERS, RELEASES], any_objective=True),
     GENERAL,
 )
 

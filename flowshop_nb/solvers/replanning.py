@@ -178,10 +178,9 @@ class Remainder:
 
     def _fixed_jobs(self, given: FixedJobs) -> FixedJobs:
         first, last = self._still_open(given.first), self._still_open(given.last)
-        if len(last) < len(given.last) and self._n_pinned + len(last) < len(
-            self._jobs
-        ):  # others would follow it
-            begun = [self._whole_shop.job_names[job] for job in given.last if job in self._kept]
+        begun = [self._whole_shop.job_names[job] for job in given.last if job in self._kept]
+        others_are_left = self._n_pinned + len(last) < len(self._jobs)
+        if begun and others_are_left:
             raise InputError(f"last holds {some(begun)}, which the old plan has begun by now. Leave it out.")
         return FixedJobs((*range(self._n_pinned), *first), tuple(last))
 

@@ -13,6 +13,7 @@ import flowshop_nb as fs
 ROOT = Path(__file__).parents[2]
 LINES = runpy.run_path(ROOT / "benchmarks/lines.py")
 FLOW_TIMES = json.loads((ROOT / "benchmarks/taillard_reference.json").read_text())["flow-time"]
+NO_WAIT_FLOW_SHOPS = [*range(1, 63), 71, 72, 81, 82, 91]
 
 
 def runs(suite):
@@ -38,6 +39,8 @@ def test_saved_orders_have_their_makespans(suite, count):
     [
         ("line_proofs", LINES["PROOF_CASES"]),
         ("peers_lines", LINES["PEER_CASES"]),
+        ("peers_no_wait_flow_time", LINES["PEER_FLOW_TIME_CASES"]),
+        ("no_wait_flow_time", [(f"ta{k:03}", "no-wait", "flow-time", "") for k in NO_WAIT_FLOW_SHOPS]),
         ("flow_time", [(name, "classic", "flow-time", "") for name in FLOW_TIMES]),
     ],
 )

@@ -84,13 +84,17 @@ def append(arrays: ProblemArrays, job: int, rows: Array, k: int) -> None:
     if arrays.has_limits:
         start = end - jobs[job, m - 1]
         rows[new, 2 * m - 1] = start
-        for h in range(m - 2, -1, -1):
-            leave = max(rows[new, h], start - machines[h, MOST_WAIT])
+        for machine in range(m - 2, -1, -1):
+            h, starts_column = np.uint64(machine), np.uint64(m + machine)
+            onward = start
+            leave = max(rows[new, h], onward - machines[h, MOST_WAIT])
             start = leave - jobs[job, h]
-            rows[new, m + h] = start
+            rows[new, starts_column] = start
             places = machines[h, BUFFER_PLACES]
-            if k >= places:  # there is room once the job that many places ahead starts on the next machine
-                leave = max(leave, rows[new - places, m + h + 1])
+            if places == 0:  # reading back what was just written would be much slower
+                leave = max(leave, onward)
+            elif k >= places:  # there is room once the job that many places ahead starts on the next machine
+                leave = max(leave, rows[new - places, m + machine + 1])
             rows[new, h] = leave
 
     late_by = end - jobs[job, DUE]

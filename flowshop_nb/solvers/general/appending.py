@@ -120,18 +120,23 @@ def _time_by_machine(arrays: ProblemArrays, rows: Array, count: int, let_go: int
     jobs, changeovers = arrays.jobs, arrays.changeovers
     for k in range(1, count + 1):
         rows[k, let_go] = jobs[rows[k, JOB], RELEASE]
-    for i in range(len(arrays.machines)):
-        table = i if changeovers.shape[2] > 1 else 0
+    let_go_column, ended_column = np.uint64(let_go), np.uint64(ended)  # unsigned indices are faster
+    for machine in range(len(arrays.machines)):
+        i = np.uint64(machine)
+        table = machine if changeovers.shape[2] > 1 else 0
         end = 0
         earlier = OPENING
         for k in range(1, count + 1):
-            later = rows[k, LAST_GROUP]
-            start = max(end + changeovers[earlier, later, table], rows[k, let_go])
-            if arrays.is_busy:  # the machine has held the job before until now
-                rows[k - 1, let_go] = start
-            end = start + jobs[rows[k, JOB], i]
-            rows[k, ended] = rows[k, let_go] = end
-            earlier = later
+            row = np.uint64(k)
+            if arrays.is_busy:  # the machine holds the job before until this one starts
+                start = max(end, rows[row, let_go_column])
+                rows[np.uint64(k - 1), let_go_column] = start
+            else:
+                later = rows[row, LAST_GROUP]
+                start = max(end + changeovers[earlier, later, table], rows[row, let_go_column])
+                earlier = later
+            end = start + jobs[np.uint64(rows[row, JOB]), i]
+            rows[row, ended_column] = rows[row, let_go_column] = end
         if arrays.machines[i, NO_IDLE]:  # close the gaps, from the back
             for k in range(count - 1, 0, -1):
                 changeover = changeovers[rows[k, LAST_GROUP], rows[k + 1, LAST_GROUP], table]

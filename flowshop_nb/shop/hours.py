@@ -139,7 +139,7 @@ def _warn_of_slips(part: str, shifts: list[Shift], earlier_days: list[list[Shift
     """`earlier_days` holds the shifts that the parts before have given to each of this part's days."""
     if all(_merged(earlier + shifts) == _merged(earlier) for earlier in earlier_days):
         slip = "adds nothing, as shifts add up. For a shorter day, leave that day out of the other parts"
-    elif _has_hours_after_noon_as_small(shifts):
+    elif re.search(r"\b[1-6]:", part) and _has_hours_after_noon_as_small(shifts):  # 01:00 is surely at night
         slip = "works in the small hours. If the afternoon is meant, write 13:00 for 1:00"
     else:
         return

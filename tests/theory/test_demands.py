@@ -51,6 +51,8 @@ def outcome(name, shop, rule):
             return result.check()
         except fs.ScheduleError:
             return False
+    if name == "evaluator":
+        return result(range(shop.n_jobs))
     if name == "explorer_figure":
         return result.axes[0].dataLim.x1
     result = getattr(result, "plan", result)

@@ -84,7 +84,7 @@ def no_wait(search: Search, problem: Problem) -> Steps:
         return
     free = search.of_free_jobs()
     for _ in chain(search_tours(free, free_delays(D, search.fixed)), [None]):
-        search.offer(search.fixed.around(search.free_jobs[free.order]), free.value)
+        search.offer_free(free.order, free.value)
         search.raise_bound(free.bound)
         free.share = search.share
         yield

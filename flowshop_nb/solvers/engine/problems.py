@@ -14,6 +14,7 @@ import numpy as np
 from ...paper import charges
 from ...shop.demands import Demand, demands_of, relaxed
 from ...shop.lines import LINK_NAMES, Line, uniform_rule
+from ...shop.objectives import price_of
 from ...shop.rules import Hybrid, MixedNoIdle, Rule
 from ...shop.times import Array
 from .fixed_jobs import NONE_FIXED, FixedJobs
@@ -92,8 +93,7 @@ class Problem:
     def charges(self, ends: Array, jobs: Array | list[int]) -> Array:
         """What these jobs add to the value if they end at these times."""
         due = self.due[jobs]
-        price = "tardiness" if self.objective == "max-tardiness" else self.objective
-        return np.asarray(self.weight[jobs] * charges(price, ends, due, due))
+        return np.asarray(self.weight[jobs] * charges(price_of(self.objective), ends, due, due))
 
     def combined(self, amounts: Array | list[int]) -> int:
         """The value that several charges make together."""

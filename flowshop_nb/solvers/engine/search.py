@@ -97,6 +97,11 @@ class Search:
                 raise RuntimeError("A method has moved a fixed job.")
             self.best = Incumbent(int(value), np.array(order, np.int64))
 
+    def offer_free(self, ranks: Array, value: int) -> None:
+        """The same for an order of the free jobs, which are given by their ranks in `free_jobs`."""
+        if value < self.value:
+            self.offer(self.fixed.around(self.free_jobs[ranks]), value)
+
     def raise_bound(self, bound: int) -> None:
         """Record that no order better than the incumbent takes less than `bound`."""
         self.bound = max(self.bound, min(int(bound), self.value))

@@ -148,9 +148,7 @@ def cool(search: Search, costs: PlaceCosts, D: Array, near: Array, moves: int) -
         ]
         for k, change in enumerate(search.in_parallel(calls)):
             lengths[k] += int(change)
-            search.offer(
-                search.fixed.around(search.free_jobs[routes[k].jobs[1:-1]]), costs.cost_of(lengths[k])
-            )
+            search.offer_free(routes[k].jobs[1:-1], costs.cost_of(lengths[k]))
         tried += count
         yield
 

@@ -233,7 +233,7 @@ def exhaust(
             levels[worker] = int(level)
             most_done = max(most_done, work - int(work_left))
             if new_limit < limit:
-                search.offer(search.fixed.around(search.free_jobs[trees[worker].best_order]), new_limit)
+                search.offer_free(trees[worker].best_order, new_limit)
         for thief, victim in product(range(len(trees)), busy):
             if levels[thief] == FINISHED and levels[victim] > 0:
                 levels[thief] = levels[victim]
